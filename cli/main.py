@@ -1,0 +1,49 @@
+"""The `pcmdoe` command. Heavy imports happen inside each command, to keep help quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from pcmdoe.cli import materials, rig_exchanger, rig_store
+from pcmdoe.cli.console import note, say
+from pcmdoe.studies.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+rig = typer.Typer(no_args_is_help=True, help="Turn measured logs into model parameters.")
+rig.add_typer(rig_store.app)
+rig.add_typer(rig_exchanger.app)
+app.add_typer(materials.app, name="materials")
+app.add_typer(rig, name="rig")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"pcmdoe {version('pcmdoe')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Design latent-heat stores. Start with: pcmdoe study run free-cooling"""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page has no λ
+    try:
+        app()
+    except InputError as error:
+        note(f"Error: {error}")
+        sys.exit(BAD_INPUT)

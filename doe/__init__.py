@@ -1,0 +1,1 @@
+"""Factors, coding and experimental plans."""

@@ -1,0 +1,1 @@
+"""A design in, named responses out."""

@@ -1,0 +1,130 @@
+"""The base of the built-in models: validated study-file sections, and batches that vary them."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pcmdoe.objectives.keys import Key, Section, section_keys
+from pcmdoe.objectives.material_keys import MATERIAL_KEYS, adjusted, material_value
+from pcmdoe.objectives.model import Design, Evaluation, Model
+from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.materials import LIBRARY, Material
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The sections of a study that an application reads."""
+
+    sections: Mapping[str, Section]
+    materials: Mapping[str, Material] = field(default_factory=lambda: LIBRARY)
+    files: Mapping[str, Any] = field(default_factory=dict)
+    """What was read from each file that `[conditions]` names, by its key."""
+
+
+class Application(Model):
+    """A model set up from a study file.
+
+    Keys of `[design]` go by their bare names; the others are dotted, as in `conditions.low_c` or
+    `material.melt_c`. A subclass refuses a set-up that makes no sense with a ValueError that
+    names the key.
+    """
+
+    name: ClassVar[str]
+    sections: ClassVar[Mapping[str, type[Section]]]
+    """`design`, `conditions` and, where it has prices, `cost`."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    @abstractmethod
+    def respond(self, batch: "Batch") -> tuple[dict[str, Any], dict[str, Any]]:
+        """Responses by name, and for each warning the designs it concerns (scalars broadcast)."""
+
+    def evaluate(self, designs: pd.DataFrame) -> Evaluation:
+        size = len(designs)
+        values, cautions = self.respond(Batch(self, designs))
+        names = [quantity.name for quantity in self.responses]
+        table = np.empty((size, len(names)))
+        for column, name in enumerate(names):
+            table[:, column] = values[name]
+        return Evaluation(
+            pd.DataFrame(table, columns=names),
+            {text: np.broadcast_to(rows, size) for text, rows in cautions.items() if np.any(rows)},
+        )
+
+    def single(self, design: Design) -> "Batch":
+        return Batch(self, pd.DataFrame([design], index=[0]))
+
+    @cached_property
+    def keys(self) -> dict[str, Key]:
+        """Every input that can differ between designs."""
+        materials = tuple(self.setup.materials)
+        keys = [
+            key
+            for name, section in self.sections.items()
+            for key in section_keys(section, "" if name == "design" else f"{name}.", materials)
+        ]
+        if "material" in self.start:
+            keys += MATERIAL_KEYS
+        return {key.name: key for key in keys}
+
+    @property
+    def inputs(self) -> Sequence[Key]:
+        return list(self.keys.values())
+
+    @property
+    def start(self) -> Design:
+        return self.setup.sections["design"].model_dump(exclude_none=True)
+
+    def nominal(self, key: str, design: Design) -> Any:
+        """The value of a key in a design; None where it is optional and not given."""
+        if key in design:
+            return design[key]
+        section, _, name = key.rpartition(".")
+        if section == "material":
+            return material_value(self.setup.materials[self.nominal("material", design)], name)
+        return getattr(self.setup.sections[section or "design"], name)
+
+
+class Batch:
+    """The inputs of many designs: a table's columns over the application's own values."""
+
+    def __init__(self, application: Application, designs: pd.DataFrame) -> None:
+        self._application = application
+        self._columns = {name: designs[name].to_numpy() for name in designs.columns}
+        self.size = len(designs)
+
+    def __getitem__(self, key: str) -> Floats:
+        """A numeric key for every design; NaN where an optional one is not given."""
+        if key in self._columns:
+            return self._columns[key].astype(float)
+        value = self._application.nominal(key, {})
+        return np.full(self.size, np.nan if value is None else value, dtype=float)
+
+    def words(self, key: str) -> NDArray[np.object_]:
+        if key in self._columns:
+            return self._columns[key].astype(object)
+        return np.full(self.size, self._application.nominal(key, {}), dtype=object)
+
+    @cached_property
+    def materials(self) -> list[Material]:
+        """Each design's material, with any `material.` columns applied."""
+        library = self._application.setup.materials
+        materials = [library[name] for name in self.words("material")]
+        varied = {
+            key.removeprefix("material."): self[key]
+            for key in self._columns
+            if key.startswith("material.")
+        }
+        if not varied:
+            return materials
+        return [
+            adjusted(material, {name: float(values[row]) for name, values in varied.items()})
+            for row, material in enumerate(materials)
+        ]

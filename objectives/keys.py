@@ -1,0 +1,85 @@
+"""How an input or a response is declared: once, with its label, unit and range."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic.fields import FieldInfo
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    label: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Key(Quantity):
+    """An input that may differ between the designs of a batch."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    integer: bool = False
+    choices: tuple[str, ...] | None = None
+    """The valid words of a key that is not a number."""
+
+
+class Section(BaseModel):
+    """A section of the study file."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _whole_numbers(cls, value: Any) -> Any:
+        # Spreadsheets and scripts write 18.0 for 18.
+        whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+        return int(value) if whole else value
+
+
+def number(label: str, unit: str, low: float, high: float, default: Any = ...) -> Any:
+    """A numeric field that a factor, a column of designs or an uncertainty can vary."""
+    return Field(
+        default, title=label, ge=low, le=high, json_schema_extra={"unit": unit, "varies": True}
+    )
+
+
+def word(label: str, default: Any = ...) -> Any:
+    """A field that a choice factor can vary: a Literal, or the name of a material."""
+    return Field(default, title=label, json_schema_extra={"unit": "", "varies": True})
+
+
+def setting(label: str, unit: str = "", default: Any = ..., **bounds: Any) -> Any:
+    """A field that is the same for every design of a batch, such as the length of the run."""
+    return Field(default, title=label, json_schema_extra={"unit": unit, "varies": False}, **bounds)
+
+
+def section_keys(section: type[Section], prefix: str, materials: tuple[str, ...]) -> list[Key]:
+    """The keys of a section that can vary. A plain `str` field names a material."""
+    keys = []
+    for name, field in section.model_fields.items():
+        extra = field.json_schema_extra
+        if not isinstance(extra, dict) or not extra["varies"]:
+            continue
+        kind = field.annotation
+        choices = get_args(kind) if get_origin(kind) is Literal else None
+        keys.append(
+            Key(
+                prefix + name,
+                field.title or name,
+                str(extra["unit"]),
+                low=_bound(field, "ge", -math.inf),
+                high=_bound(field, "le", math.inf),
+                integer=kind is int,
+                choices=materials if kind is str else choices,
+            )
+        )
+    return keys
+
+
+def _bound(field: FieldInfo, name: str, default: float) -> float:
+    return next((getattr(rule, name) for rule in field.metadata if hasattr(rule, name)), default)

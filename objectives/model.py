@@ -1,0 +1,107 @@
+"""The seam under every study: a table of designs in, a table of responses out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pcmdoe.objectives.keys import Quantity
+
+Design = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What a model says of a batch, row for row."""
+
+    responses: pd.DataFrame
+    """A column a response; NaN where an event was not reached."""
+    cautions: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+    """Each warning, in plain words with what to change, and the rows that it concerns."""
+    failures: Mapping[int, str] = field(default_factory=dict)
+    """Why a row has no responses, by its position."""
+
+    def warnings(self, row: int) -> list[str]:
+        return [message for message, rows in self.cautions.items() if rows[row]]
+
+    @staticmethod
+    def join(parts: Sequence["Evaluation"]) -> "Evaluation":
+        starts = np.cumsum([0, *(len(part.responses) for part in parts)])
+        cautions: dict[str, NDArray[np.bool_]] = {}
+        failures: dict[int, str] = {}
+        for start, end, part in zip(starts[:-1], starts[1:], parts, strict=True):
+            for message, rows in part.cautions.items():
+                if message not in cautions:
+                    cautions[message] = np.zeros(starts[-1], dtype=bool)
+                cautions[message][start:end] = rows
+            failures |= {int(start + row): reason for row, reason in part.failures.items()}
+        responses = pd.concat([part.responses for part in parts], ignore_index=True)
+        return Evaluation(responses, cautions, failures)
+
+
+class Model(ABC):
+    """Something that gives responses for designs. Only `evaluate` is required.
+
+    A design's responses depend on that design alone, never on the rest of its batch: resuming and
+    spreading over workers rely on it. A model is pickled to reach a cluster.
+    """
+
+    batch_size: int = 1
+    """The most designs worth handing over at once; it bounds memory and unsaved work."""
+    cost_response: str | None = None
+    """Among designs that meet every goal in full, the lowest of this response wins."""
+
+    @abstractmethod
+    def evaluate(self, designs: pd.DataFrame) -> Evaluation:
+        """Responses for each row. Columns override the model's own design."""
+
+    @property
+    def responses(self) -> Sequence[Quantity]:
+        """Empty if they are only known from a run."""
+        return ()
+
+    @property
+    def inputs(self) -> Sequence[Quantity]:
+        return ()
+
+    @property
+    def start(self) -> Design:
+        """The design that columns override."""
+        return {}
+
+    @property
+    def tested_range(self) -> Mapping[str, tuple[float, float]]:
+        """Bounds on responses within which experiments back the model."""
+        return {}
+
+    @property
+    def series_quantities(self) -> Sequence[Quantity]:
+        """The columns of `series`, after `time_s`."""
+        return ()
+
+    def series(self, design: Design) -> pd.DataFrame | None:
+        """One design in time, a row a minute or finer; None for a steady model."""
+        return None
+
+    def untested(self, design: Design) -> list[str]:
+        """Reasons, apart from `tested_range`, why this design needs an experiment."""
+        return []
+
+    def assumptions(self) -> list[str]:
+        """What a reader of the report must know of the model."""
+        return []
+
+    def costs(self, design: Design) -> dict[str, Any] | None:
+        """The `cost` section of a result; None for a model without prices."""
+        return None
+
+    def sketch(self, design: Design) -> dict[str, Any] | None:
+        """A `kind` of drawing and the dimensions to put on it."""
+        return None
+
+    def close(self) -> None:  # noqa: B027 - optional, like the methods above
+        """Release any processes that the model started."""

@@ -1,0 +1,1 @@
+"""Materials, air and the stores. SI throughout, with temperatures in °C."""

@@ -1,0 +1,43 @@
+"""Dry air as an ideal gas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcmdoe.physics.arrays import Floats, Values
+
+ZERO_CELSIUS = 273.15
+STANDARD_PRESSURE = 101_325.0
+_GAS_CONSTANT = 287.05
+
+
+@dataclass(frozen=True)
+class Air:
+    density: Floats
+    cp: Floats
+    viscosity: Floats
+    conductivity: Floats
+
+    @property
+    def prandtl(self) -> Floats:
+        return self.viscosity * self.cp / self.conductivity
+
+
+def air_at(temperature: Values, pressure: Values = STANDARD_PRESSURE) -> Air:
+    """Properties at a temperature in °C and a pressure in Pa; within 2 % from -40 to 200 °C.
+
+    Viscosity and conductivity follow Sutherland's law.
+    """
+    celsius = np.asarray(temperature, dtype=float)
+    kelvin = celsius + ZERO_CELSIUS
+
+    def sutherland(at_zero: float, constant: float) -> Floats:
+        ratio = kelvin / ZERO_CELSIUS
+        return at_zero * ratio * np.sqrt(ratio) * (ZERO_CELSIUS + constant) / (kelvin + constant)
+
+    return Air(
+        density=pressure / (_GAS_CONSTANT * kelvin),
+        cp=1005.7 + celsius * (0.0147 + 4.1e-4 * celsius),
+        viscosity=sutherland(1.716e-5, 110.4),
+        conductivity=sutherland(0.0241, 194.0),
+    )

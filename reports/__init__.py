@@ -1,0 +1,1 @@
+"""A finished study in, figures and one HTML page out."""

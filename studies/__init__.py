@@ -1,0 +1,1 @@
+"""The study file, users' tables and the stages of a run."""

@@ -1,0 +1,1 @@
+"""Measured logs to model parameters."""

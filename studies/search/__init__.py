@@ -1,0 +1,1 @@
+"""Finding the best design that can be built."""

@@ -1,0 +1,1 @@
+"""Quadratic response surfaces and their diagnostics."""
