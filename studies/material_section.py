@@ -1,0 +1,120 @@
+"""`[materials.NAME]` in a study file: a user's own PCM."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from pcmdoe.objectives.keys import Section
+from pcmdoe.objectives.material_keys import MATERIAL_KEYS
+from pcmdoe.physics.curves import Transition, latent_heat_needed
+from pcmdoe.physics.families import FAMILIES, family_key
+from pcmdoe.physics.materials import Material
+from pcmdoe.studies.errors import suggest
+
+KEYS = {key.name.removeprefix("material."): key for key in MATERIAL_KEYS}
+_IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
+
+
+def _bounded(name: str, default: Any = None) -> Any:
+    key = KEYS[name]
+    return Field(default, title=key.label, ge=key.low, le=key.high)
+
+
+def _solid_and_liquid(name: str) -> PlainValidator:
+    """Take one number or two. A union would report one error for each of its branches."""
+    key = KEYS[name]
+
+    def validate(value: Any) -> tuple[float, float] | None:
+        if value is None and name in _IN_A_CURVE:
+            return None
+        pair = value if isinstance(value, list | tuple) else (value, value)
+        numbers = all(isinstance(part, int | float) and not isinstance(part, bool) for part in pair)
+        if len(pair) != 2 or not numbers:
+            raise ValueError("must be a number, or two as [solid, liquid].")
+        if not all(key.low <= part <= key.high for part in pair):
+            raise ValueError(f"must be from {key.low:g} to {key.high:g} {key.unit}.")
+        return float(pair[0]), float(pair[1])
+
+    return PlainValidator(validate)
+
+
+def known_family(text: str) -> str:
+    """A misspelt family is refused, since it would lose its warnings."""
+    family = family_key(text)
+    if family is None:
+        raise ValueError(f"{text!r} is not a family of PCM. {suggest(text, FAMILIES)}")
+    return family
+
+
+class MaterialSection(Section):
+    """A sigmoid given by the five keys after `curve`, or a curve file in their place."""
+
+    curve: str | None = Field(None, min_length=1)
+    melt_c: float | None = _bounded("melt_c")
+    freeze_c: float | None = _bounded("freeze_c")
+    width_k: float | None = _bounded("width_k")
+    latent_kj_kg: float | None = _bounded("latent_kj_kg")
+    cp_kj_kg_k: Annotated[tuple[float, float] | None, _solid_and_liquid("cp_kj_kg_k")] = None
+    density_kg_m3: float = _bounded("density_kg_m3", ...)
+    conductivity_w_m_k: Annotated[tuple[float, float], _solid_and_liquid("conductivity_w_m_k")]
+    family: Annotated[str, AfterValidator(known_family)] | None = None
+    viscosity_pa_s: float | None = _bounded("viscosity_pa_s")
+    expansion_1_k: float | None = _bounded("expansion_1_k")
+    liquid_density_kg_m3: float | None = _bounded("liquid_density_kg_m3")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.viscosity_pa_s is None) != (self.expansion_1_k is None):
+            raise ValueError(
+                "viscosity_pa_s and expansion_1_k go together: give both for a melt that "
+                "convects, or neither."
+            )
+        given = [name for name in _IN_A_CURVE if getattr(self, name) is not None]
+        if self.curve is None:
+            self.sigmoid()
+        elif given:
+            raise ValueError(f"curve takes the place of {', '.join(given)}: remove one or other.")
+        return self
+
+    def sigmoid(self) -> Transition:
+        melt, width, latent, cp = self.melt_c, self.width_k, self.latent_kj_kg, self.cp_kj_kg_k
+        if melt is None or width is None or latent is None or cp is None:
+            absent = [
+                key for key in _IN_A_CURVE if key != "freeze_c" and getattr(self, key) is None
+            ]
+            raise ValueError(f'add {", ".join(absent)}, or give curve = "FILE" instead.')
+        freeze = melt if self.freeze_c is None else self.freeze_c
+        if freeze > melt:
+            raise ValueError(
+                f"freeze_c ({freeze:g}) is above melt_c ({melt:g}): a PCM freezes at or below "
+                "its melting point. Are they swapped?"
+            )
+        transition = Transition(melt, freeze, width, latent * 1e3, (cp[0] * 1e3, cp[1] * 1e3))
+        needed = latent_heat_needed(transition)
+        if transition.latent < needed:
+            raise ValueError(
+                f"with cp_kj_kg_k = [{cp[0]:g}, {cp[1]:g}], enthalpy would fall on melting at one "
+                f"end of the transition. Give one cp, a smaller width_k, or a latent_kj_kg above "
+                f"{needed / 1e3:.4g}."
+            )
+        return transition
+
+
+def build_material(name: str, section: MaterialSection, folder: Path) -> tuple[Material, list[str]]:
+    """The material, and what to tell the user about it. A curve's path is relative to `folder`."""
+    if section.curve is None:
+        transition, notes = section.sigmoid(), list[str]()
+    else:
+        from pcmdoe.studies.inputs.curves import read_curve  # the table reader is slow to import
+
+        transition, notes = read_curve(folder / section.curve)
+    material = replace(
+        transition.material(name, section.density_kg_m3, section.conductivity_w_m_k),
+        family=section.family,
+        viscosity=section.viscosity_pa_s,
+        expansion=section.expansion_1_k,
+        liquid_density=section.liquid_density_kg_m3,
+    )
+    return material, notes
