@@ -1,0 +1,73 @@
+"""Finding the header among a table's first rows, under whatever title stands above it."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
+from statistics import median_low
+
+from pcmdoe.studies.inputs.cells import MAX_COLUMNS, Row, fold, restore
+from pcmdoe.studies.inputs.dates import looks_like_time
+from pcmdoe.studies.inputs.numbers import is_missing, readings
+
+HEAD_ROWS = 200
+"""The header is among so many rows that are not empty."""
+
+
+@dataclass(frozen=True)
+class Header:
+    index: int
+    """Among the rows that were searched."""
+    names: tuple[str, ...]
+    """Blank over a column that has none."""
+    expected: int
+    """How many of the expected names it holds."""
+
+
+def is_value(cell: str) -> bool:
+    return bool(cell) and (is_missing(cell) or bool(readings(cell)) or looks_like_time(cell))
+
+
+def filled(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in map(str.strip, cells[: MAX_COLUMNS + 1]) if cell]
+
+
+def find_header(head: Sequence[Row], expect: Set[str]) -> Header:
+    """The row with most of the expected (folded) names, or else the one shaped like a header."""
+    rows = [[cell.strip() for cell in cells[: MAX_COLUMNS + 1]] for _, cells in head]
+    scores = [len(expect.intersection(map(fold, _names(row)))) if expect else 0 for row in rows]
+    index = _by_shape([number for number, _ in head], rows)
+    if scores[index] < max(scores):
+        index = max(range(len(rows)), key=lambda at: (scores[at], len(filled(rows[at]))))
+    return Header(index, _names(rows[index]), scores[index])
+
+
+def _names(row: Sequence[str]) -> tuple[str, ...]:
+    names = [restore(cell) for cell in row]
+    if names[0].startswith("# "):  # as numpy.savetxt writes a header
+        names[0] = names[0][2:].strip()
+    return tuple(names)
+
+
+def _by_shape(numbers: Sequence[int], rows: Sequence[Sequence[str]]) -> int:
+    """The fullest row of words that reaches as far as the data and stands above it."""
+    extents = [max((at for at, cell in enumerate(row, 1) if cell), default=0) for row in rows]
+    usual = median_low(extents[len(extents) // 2 :])
+    best: int | None = None
+    for index, row in enumerate(rows):
+        if extents[index] < usual:
+            continue
+        cells = filled(row)
+        values = sum(map(is_value, cells))
+        if best is None:
+            if values == len(cells):
+                break
+            best = index
+        elif not values:
+            above = filled(rows[best])
+            is_title = (
+                numbers[index] > numbers[index - 1] + 1 and len(cells) > 1 and index < len(rows) - 1
+            ) or any(map(is_value, above))
+            if len(cells) + is_title > len(above):
+                best = index
+        elif not any(map(is_value, filled(rows[best]))) or values == len(cells):
+            break
+    return best or 0
