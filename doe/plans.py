@@ -1,0 +1,179 @@
+"""Which designs to run: plans in natural units, on the steps that can be built."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pcmdoe.doe import classical
+from pcmdoe.doe.classical import Points
+from pcmdoe.doe.factors import Choice, Factor, Range
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+KINDS = ("central-composite", "latin-hypercube", "box-behnken", "factorial")
+AXIAL = ("rotatable", "faced", "inscribed")
+FRACTIONS = ("auto", "full", "half")
+MAX_FACTORS = 12
+MAX_RUNS = 20_000
+
+_RUNS_PER_TERM = 3
+_MOST_RUNS_TO_OPTIMISE = 1000  # a larger hypercube is nearly uncorrelated as it is drawn
+
+
+def plan(
+    factors: Sequence[Factor],
+    kind: str = "central-composite",
+    *,
+    axial: str = "rotatable",
+    fraction: str = "auto",
+    centre_runs: int | None = 1,
+    runs: int | None = None,
+    levels: int = 3,
+    seed: int = 0,
+) -> DataFrame:
+    """The designs to run, in standard order: a row a run, a column a factor.
+
+    `axial` and `fraction` shape a central-composite plan, `runs` and `seed` a Latin hypercube,
+    `levels` a factorial; the other kinds pass over them. `centre_runs` is 1 for a deterministic
+    simulator; None gives the textbook count for an experiment with noise. A factorial or a
+    hypercube needs no centre run, and is given them only when two or more are asked for.
+    """
+    check_factors(factors)
+    _check_option("kind", kind, KINDS)
+    _check_option("axial", axial, AXIAL)
+    _check_option("fraction", fraction, FRACTIONS)
+    check_count("centre_runs", centre_runs, 0)
+    check_count("runs", runs, 1)
+    check_count("levels", levels, 2)
+    if seed < 0:
+        raise ValueError(f"seed must not be negative, but is {seed}.")
+    count = len(ranges_of(factors))
+    repeats = centre_runs if centre_runs and centre_runs > 1 else 0
+
+    if count == 0:
+        return to_natural(factors, np.zeros((1, 0)))
+    if kind == "latin-hypercube":
+        return _hypercube(factors, runs, repeats, seed)
+    if kind == "box-behnken":
+        return to_natural(factors, classical.box_behnken(count, centre_runs))
+    if kind == "factorial":
+        check_size(levels**count)
+        extra = max(repeats - levels % 2, 0)  # an odd grid holds the centre once already
+        return to_natural(factors, classical.with_centre(classical.factorial(count, levels), extra))
+    cube, star = classical.central_composite(count, axial, fraction)
+    if centre_runs is None:
+        centre_runs = classical.uniform_precision_centre_runs(cube)
+    return to_natural(factors, classical.with_centre(np.vstack([cube, star]), centre_runs))
+
+
+def ranges_of(factors: Sequence[Factor]) -> list[Range]:
+    return [factor for factor in factors if isinstance(factor, Range)]
+
+
+def check_factors(factors: Sequence[Factor]) -> None:
+    if not 1 <= len(factors) <= MAX_FACTORS:
+        raise ValueError(f"there must be 1 to {MAX_FACTORS} factors, not {len(factors)}.")
+    names = [factor.name for factor in factors]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f'two factors are named "{name}".')
+
+
+def check_count(name: str, value: int | None, least: int) -> None:
+    if value is not None and not (
+        least <= value <= MAX_RUNS and isinstance(value, int | np.integer)
+    ):
+        raise ValueError(f"{name} must be a whole number from {least} to {MAX_RUNS}, not {value}.")
+
+
+def check_size(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise ValueError(
+            f"this plan would have {runs} runs or more, and the limit is {MAX_RUNS}; "
+            "use fewer factors, levels, choices or replicates, or a latin-hypercube."
+        )
+
+
+def _check_option(name: str, value: str, options: Sequence[str]) -> None:
+    if value not in options:
+        raise ValueError(f'{name} must be one of {", ".join(options)}, not "{value}".')
+
+
+def to_natural(factors: Sequence[Factor], coded: Points) -> DataFrame:
+    """Coded points of the numeric factors, once for every combination of the choices."""
+    combinations = _combinations(factors)
+    check_size(len(coded) * combinations)
+    return _frame(
+        factors,
+        np.tile(coded, (combinations, 1)),
+        np.repeat(np.arange(combinations), len(coded)),
+    )
+
+
+def _sizes(factors: Sequence[Factor]) -> list[int]:
+    return [len(factor.choices) for factor in factors if isinstance(factor, Choice)]
+
+
+def _combinations(factors: Sequence[Factor]) -> int:
+    return math.prod(_sizes(factors))
+
+
+def _frame(factors: Sequence[Factor], coded: Points, combination: np.ndarray) -> DataFrame:
+    import pandas as pd
+
+    numeric = iter(coded.T)
+    columns: dict[str, object] = {}
+    earlier = 1
+    for factor in factors:
+        if isinstance(factor, Range):
+            # 14 digits drop the rounding error of decoding: 0.4, not 0.39999999999999997.
+            natural = [float(f"{value:.14g}") for value in factor.decode(next(numeric))]
+            columns[factor.name] = factor.snap(natural)
+        else:
+            # Combinations are numbered so that the first n, for any n, are balanced in each choice.
+            size = len(factor.choices)
+            level = combination + combination // math.lcm(earlier, size) % math.gcd(earlier, size)
+            columns[factor.name] = [factor.choices[index] for index in level % size]
+            earlier *= size
+    return pd.DataFrame(columns)
+
+
+def _quadratic_terms(factors: Sequence[Factor]) -> int:
+    count = len(ranges_of(factors))
+    widths = [1] * count + [size - 1 for size in _sizes(factors)]
+    return 1 + sum(widths) + sum(a * b for a, b in itertools.combinations(widths, 2)) + count
+
+
+def _hypercube(factors: Sequence[Factor], runs: int | None, centre: int, seed: int) -> DataFrame:
+    from scipy.stats import qmc
+
+    ranges, combinations = ranges_of(factors), _combinations(factors)
+    if combinations > MAX_RUNS:
+        raise ValueError(
+            f"the choices make {combinations} combinations, and the limit is {MAX_RUNS}."
+        )
+    runs = runs or max(_RUNS_PER_TERM * _quadratic_terms(factors), combinations)
+    check_size(runs + centre * combinations)
+    # One more column deals out the choices, so that each of them meets the whole box.
+    unit = qmc.LatinHypercube(
+        len(ranges) + (combinations > 1),
+        optimization="random-cd" if runs <= _MOST_RUNS_TO_OPTIMISE else None,
+        rng=seed,
+    ).random(runs)
+    coded = np.zeros((runs, len(ranges)))
+    for column, factor in enumerate(ranges):
+        margin = (factor.step or 0) / 2  # gives the first and the last step a full share
+        smallest, largest = factor.bounds[0] - margin, factor.bounds[1] + margin
+        coded[:, column] = factor.code(smallest + unit[:, column] * (largest - smallest))
+    dealt = np.sort(np.arange(runs) % combinations)[unit[:, -1].argsort().argsort()]
+    return _frame(
+        factors,
+        classical.with_centre(coded, centre * combinations),
+        np.concatenate([dealt, np.repeat(np.arange(combinations), centre)]),
+    )

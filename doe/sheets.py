@@ -1,0 +1,96 @@
+"""A plan as a sheet for a physical experiment: replicated, blocked and in random order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pcmdoe.doe import classical
+from pcmdoe.doe.factors import Factor
+from pcmdoe.doe.plans import check_count, check_size, plan, ranges_of, to_natural
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def run_sheet(
+    factors: Sequence[Factor],
+    kind: str = "central-composite",
+    *,
+    axial: str = "rotatable",
+    fraction: str = "auto",
+    centre_runs: int | None = 1,
+    runs: int | None = None,
+    levels: int = 3,
+    seed: int = 0,
+    replicates: int = 1,
+    blocks: int = 1,
+    randomise: bool = True,
+) -> DataFrame:
+    """`plan` in the order to run it, after the columns `run`, `standard_order` and `block`.
+
+    `block` is there only with two blocks or more. Blocks are whole replicates where the counts
+    allow. Otherwise a central-composite plan is cut into its axial points and its cube, or equal
+    parts of the cube, and every block gets at least one centre run.
+    """
+    import pandas as pd
+
+    check_count("replicates", replicates, 1)
+    check_count("blocks", blocks, 1)
+    whole = plan(
+        factors,
+        kind,
+        axial=axial,
+        fraction=fraction,
+        centre_runs=centre_runs,
+        runs=runs,
+        levels=levels,
+        seed=seed,
+    )
+    for name in ("run", "standard_order", "block")[: 2 + (blocks > 1)]:
+        if name in whole:
+            raise ValueError(f'the sheet has a column "{name}" of its own; rename that factor.')
+
+    count = len(ranges_of(factors))
+    cuts = [1]
+    if kind == "central-composite" and count > 1:
+        cube, star = classical.central_composite(count, axial, fraction)
+        cuts += [1 + 2**splits for splits in range(len(classical.cube_splits(cube)) + 1)]
+    cut = _blocks_per_replicate(kind, cuts, replicates, blocks)
+    parts = [whole]
+    if cut > 1:
+        if centre_runs is None:
+            centre_runs = cut * math.ceil(classical.uniform_precision_centre_runs(cube) / cut)
+        coded = classical.composite_blocks(cube, star, centre_runs, cut)
+        parts = [to_natural(factors, points) for points in coded]
+    check_size(replicates * sum(map(len, parts)))
+
+    groups = blocks // cut
+    tables = [part.iloc[np.tile(part.index, replicates // groups)] for part in parts] * groups
+    sheet = pd.concat(tables, ignore_index=True)
+    block = np.repeat(np.arange(1, blocks + 1), [len(table) for table in tables])
+    if blocks > 1:
+        sheet.insert(0, "block", block)
+    sheet.insert(0, "standard_order", sheet.index + 1)
+    if randomise:
+        lots = np.random.default_rng(seed).random(len(sheet))
+        sheet = sheet.iloc[np.lexsort((lots, block))].reset_index(drop=True)
+    sheet.insert(0, "run", sheet.index + 1)
+    return sheet
+
+
+def _blocks_per_replicate(kind: str, cuts: list[int], replicates: int, blocks: int) -> int:
+    """The fewest `cuts` of one replicate that give `blocks` blocks in all."""
+    groups = [size for size in range(1, replicates + 1) if replicates % size == 0]
+    for cut in cuts:
+        if blocks % cut == 0 and blocks // cut in groups:
+            return cut
+    possible = sorted({cut * size for cut in cuts for size in groups})
+    raise ValueError(
+        f"this {kind} plan cannot be run in {blocks} blocks without mixing them up with the "
+        f"factors' effects. With replicates = {replicates}, blocks can be "
+        f"{', '.join(map(str, possible))}; or set replicates = {blocks}, one to a block."
+    )

@@ -1,0 +1,55 @@
+"""Analysis of variance: which kinds of term matter, and whether the model misses anything."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcmdoe.surrogates.least_squares import rounding_error
+from pcmdoe.surrogates.terms import Array, Term
+
+_Source = tuple[float, int]  # sum of squares, degrees of freedom
+
+
+def anova(
+    terms: Sequence[Term], matrix: Array, values: Array, replicate_groups: NDArray[np.intp]
+) -> list[dict[str, Any]]:
+    """Sequential sums of squares, so that the rows add up. Rows with no freedom are left out."""
+    from scipy.special import fdtrc
+
+    centred = values - values.mean()
+    directions = np.linalg.qr(matrix)[0]
+    components = directions.T @ centred
+    residuals = centred - directions @ components
+    kinds = np.array([term.kind for term in terms])
+    residual = float(residuals @ residuals), len(values) - len(terms)
+
+    sizes = np.bincount(replicate_groups)
+    misfit = (np.bincount(replicate_groups, residuals) / sizes)[replicate_groups]
+    pure = float(((residuals - misfit) ** 2).sum()), len(values) - len(sizes)
+    lack = float(misfit @ misfit), residual[1] - pure[1] if pure[1] else 0
+
+    def explained(chosen: NDArray[np.bool_]) -> _Source:
+        return float((components[chosen] ** 2).sum()), int(chosen.sum())
+
+    def row(name: str, source: _Source, error: _Source = (0.0, 0)) -> dict[str, Any]:
+        (ss, df), (error_ss, error_df) = source, error
+        f = p = None
+        if error_df and error_ss / error_df > rounding_error(values) ** 2:
+            f = ss / df / (error_ss / error_df)
+            p = float(fdtrc(df, error_df, f))
+        return {"source": name, "df": df, "ss": ss, "ms": ss / df, "f": f, "p": p}
+
+    sources: list[tuple[Any, ...]] = [
+        ("model", explained(kinds != "constant"), residual),
+        *(
+            (kind, explained(kinds == kind), residual)
+            for kind in ("blocks", "linear", "interaction", "square")
+        ),
+        ("residual", residual),
+        ("lack of fit", lack, pure),
+        ("pure error", pure),
+        ("total", (float(centred @ centred), len(values) - 1)),
+    ]
+    return [row(*source) for source in sources if source[1][1] > 0]

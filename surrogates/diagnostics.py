@@ -1,0 +1,149 @@
+"""How far a surface can be trusted, and what it says, as plain data for a report."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pcmdoe.doe.plans import ranges_of
+from pcmdoe.surrogates.anova import anova
+from pcmdoe.surrogates.least_squares import LeastSquares, is_constant, rounding_error
+from pcmdoe.surrogates.runs import Runs, usable_runs
+from pcmdoe.surrogates.shape import shape
+from pcmdoe.surrogates.surface import Surface
+from pcmdoe.surrogates.terms import Array, Designs, Part, Term, model_matrix
+
+
+def diagnose(
+    surface: Surface,
+    designs: Designs,
+    values: ArrayLike,
+    blocks: ArrayLike | None = None,
+    *,
+    noisy: bool,
+    at: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Diagnostics of `surface` on the runs that it was fitted to, as strict JSON.
+
+    `noisy` says that the values carry random error; only then do significance tests mean anything.
+    Whatever is undefined is None. Lists have an entry for each row given, None if it was left out.
+
+    Always:
+        runs, left_out: how many runs were used; the positions (from 0) of the others
+        observed, fitted, residuals, leave_one_out: lists in the response's units; the last holds
+            each run's prediction from the other runs
+        leave_one_out_rms: the root mean square error of those predictions
+        leverage: a list
+        effects: by term, without the constant and blocks, in the measure `effect_measure`: "t", or
+            "standardised coefficient" (times the term's spread, over the response's) where there
+            is no noise to measure them against
+        natural_coefficients: by term, for factors in their own units
+        steepest_ascent: by factor, a unit vector in coded units, at the centre
+        stationary_point: None without curvature. Else `kind` (maximum, minimum, saddle, ridge),
+            `eigenvalues` (falling), `coded` and `natural` (by factor; None on an exact ridge),
+            `inside` (min..max), `nearest_on_ridge` (those three for a ridge's point nearest the
+            centre) and `choices` (the levels it holds for: those in `at`, or else the first)
+    When noisy, on the transformed scale:
+        anova: rows of `source`, `df`, `ss`, `ms`, `f`, `p`. The sources are model, blocks, linear,
+            interaction, square, residual, lack of fit, pure error and total, if they have any df
+        standard_errors, natural_standard_errors, p_values: by term
+        studentised_residuals (internally), normal_scores (Blom's, of their ranks): lists
+    """
+    runs = usable_runs(surface.factors, designs, values, blocks)
+    fitted_blocks = [term.block for term in surface.terms if term.block is not None]
+    if (
+        len(runs.values) != len(surface.terms) + surface.residual_df
+        or runs.block_names[1:] != fitted_blocks
+    ):
+        raise ValueError("these are not the runs and blocks that the surface was fitted to.")
+    model = LeastSquares(model_matrix(surface.factors, surface.terms, runs.designs, runs.blocks))
+    scaled, estimates = surface.scale.apply(runs.values), np.array(surface.estimates)
+    fitted = surface.scale.undo(model.matrix @ estimates)
+    unseen = surface.scale.undo(scaled - model.leave_one_out(scaled))
+    rms = np.sqrt(np.nanmean((runs.values - unseen) ** 2)) if model.can_cross_validate else np.nan
+
+    noise = surface.residual_sd or 0.0
+    testable = noisy and noise > rounding_error(scaled)
+    if testable:
+        effects = estimates / (noise * np.sqrt(np.diag(surface.covariance)))
+    else:
+        effects = (
+            estimates * model.matrix.std(axis=0) / (1 if is_constant(scaled) else scaled.std())
+        )
+    named_effects = zip(_by_term(surface, effects).items(), surface.terms, strict=True)
+    result = {
+        "runs": len(runs.values),
+        "left_out": np.flatnonzero(~runs.used).tolist(),
+        "observed": _by_row(runs, runs.values),
+        "fitted": _by_row(runs, fitted),
+        "residuals": _by_row(runs, runs.values - fitted),
+        "leave_one_out": _by_row(runs, unseen),
+        "leave_one_out_rms": _number(rms),
+        "leverage": _by_row(runs, model.leverage),
+        "effect_measure": "t" if testable else "standardised coefficient",
+        "effects": dict(effect for effect, term in named_effects if term.parts),
+        "natural_coefficients": _by_term(surface, _uncoding(surface) @ estimates),
+        **shape(surface, {} if at is None else at),
+    }
+    if noisy:
+        result |= _inference(surface, runs, model, noise if testable else np.nan)
+    return result
+
+
+def _inference(surface: Surface, runs: Runs, model: LeastSquares, noise: float) -> dict[str, Any]:
+    """`noise` is the residual standard deviation, NaN if the runs show none."""
+    from scipy.special import ndtri, stdtr
+
+    scaled = surface.scale.apply(runs.values)
+    covariance, uncoding = np.array(surface.covariance), _uncoding(surface)
+    errors = noise * np.sqrt(np.diag(covariance))
+    natural_errors = noise * np.sqrt((uncoding @ covariance * uncoding).sum(axis=1))
+    p_values = 2 * stdtr(surface.residual_df, -np.abs(surface.estimates / errors))
+    freedom = np.where(model.can_leave_out, 1 - model.leverage, np.nan)
+    studentised = model.residuals(scaled) / (noise * np.sqrt(freedom))
+    defined = ~np.isnan(studentised)
+    ranks = np.where(defined, studentised.argsort().argsort() + 1, np.nan)  # NaN sorts last
+    return {
+        "anova": anova(surface.terms, model.matrix, scaled, runs.replicate_groups()),
+        "standard_errors": _by_term(surface, errors),
+        "natural_standard_errors": _by_term(surface, natural_errors),
+        "p_values": _by_term(surface, p_values),
+        "studentised_residuals": _by_row(runs, studentised),
+        "normal_scores": _by_row(runs, ndtri((ranks - 3 / 8) / (defined.sum() + 1 / 4))),
+    }
+
+
+def _uncoding(surface: Surface) -> Array:
+    """The matrix that turns coded coefficients into those for factors in their own units."""
+    # Coded, a numeric part is gain × natural + shift. Hierarchy keeps every term this gives.
+    lines = {
+        Part(factor.name): (1 / factor.half_range, -factor.centre / factor.half_range)
+        for factor in ranges_of(surface.factors)
+    }
+    rows = {term: row for row, term in enumerate(surface.terms)}
+    matrix = np.zeros((len(rows), len(rows)))
+    for term, column in rows.items():
+        for keep in itertools.product([True, False], repeat=len(term.parts)):
+            product = Term(tuple(itertools.compress(term.parts, keep)), term.block)
+            matrix[rows[product], column] += math.prod(
+                lines.get(part, (1, 0))[0 if kept else 1]
+                for part, kept in zip(term.parts, keep, strict=True)
+            )
+    return matrix
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _by_term(surface: Surface, values: Array) -> dict[str, float | None]:
+    return dict(zip(surface.coefficients, map(_number, values), strict=True))
+
+
+def _by_row(runs: Runs, values: Array) -> list[float | None]:
+    aligned = np.full(len(runs.used), np.nan)
+    aligned[runs.used] = values
+    return [_number(value) for value in aligned]

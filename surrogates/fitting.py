@@ -1,0 +1,188 @@
+"""From runs to a surface: check that they can carry it, choose its scale and terms, fit it."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pcmdoe.doe.factors import Choice, Factor
+from pcmdoe.doe.plans import ranges_of
+from pcmdoe.surrogates.least_squares import LeastSquares, is_constant, rounding_error
+from pcmdoe.surrogates.runs import Runs, usable_runs
+from pcmdoe.surrogates.surface import Surface
+from pcmdoe.surrogates.terms import (
+    Array,
+    Designs,
+    Term,
+    model_matrix,
+    model_terms,
+    parts_of,
+    term_names,
+)
+from pcmdoe.surrogates.transforms import TRANSFORMS, best_scale, named_scale
+
+MAX_TERMS = 1000
+_P_TO_REMOVE = 0.10
+_BOX_SAMPLES = 4096
+_MOST_NAMES_SHOWN = 12
+
+
+def check_plan(
+    factors: Sequence[Factor], designs: Designs, blocks: ArrayLike | None = None, *, order: int = 2
+) -> None:
+    """Refuse designs that cannot carry a surface, saying what they lack."""
+    _full_model(usable_runs(factors, designs, None, blocks), order)
+
+
+def fit_surface(
+    factors: Sequence[Factor],
+    designs: Designs,
+    values: ArrayLike,
+    *,
+    transform: str = "auto",
+    blocks: ArrayLike | None = None,
+    reduce: bool = False,
+    order: int = 2,
+    offset: float = 0.0,
+) -> Surface:
+    """Fit a quadratic (or with `order` 1 a plane) to `values`, leaving out those that are NaN.
+
+    `blocks` has a label for each run. `reduce` removes terms with p above 0.10, keeping hierarchy.
+    `offset` is added before a transform, to give the response a true zero: 273.15 for °C.
+    """
+    if transform not in TRANSFORMS:
+        raise ValueError(f'transform must be one of {", ".join(TRANSFORMS)}, not "{transform}".')
+    runs = usable_runs(factors, designs, values, blocks)
+    terms, model = _full_model(runs, order)
+    if transform == "auto":
+        box = model_matrix(factors, terms, _sample_box(factors))
+        scale = best_scale(model, runs.values, offset, np.vstack([box, model.matrix]))
+    else:
+        scale = named_scale(transform, runs.values, offset)
+    scaled = scale.apply(runs.values)
+    if reduce and model.residual_df:
+        kept = _significant(terms, model, scaled)
+        terms, model = [terms[column] for column in kept], LeastSquares(model.matrix[:, kept])
+    return Surface(
+        factors=tuple(factors),
+        terms=tuple(terms),
+        estimates=tuple(model.estimates(scaled).tolist()),
+        scale=scale,
+        covariance=tuple(map(tuple, model.covariance().tolist())),
+        **_statistics(model, scaled),
+    )
+
+
+def _full_model(runs: Runs, order: int) -> tuple[list[Term], LeastSquares]:
+    if order not in (1, 2):
+        raise ValueError(f"order must be 1 or 2, not {order}.")
+    widths = [len(parts_of(factor)) for factor in runs.factors]
+    pairs = sum(a * b for a, b in itertools.combinations(widths, 2)) + len(ranges_of(runs.factors))
+    count = len(runs.block_names) + sum(widths) + (order - 1) * pairs
+    if count > MAX_TERMS:
+        raise ValueError(
+            f"the surface would have {count} terms, and the limit is {MAX_TERMS}; "
+            "use fewer choices or blocks."
+        )
+    # Two runs show two levels of anything; that is no reason to ask for too few more.
+    too_few = len(runs.values) <= min(2, len(runs.factors))
+    squared = [f.name for f in ranges_of(runs.factors) if too_few or runs.levels(f) != 2]
+    terms = model_terms(runs.factors, squared, runs.block_names, order)
+    model = LeastSquares(model_matrix(runs.factors, terms, runs.designs, runs.blocks))
+    if model.rank < len(terms):
+        raise ValueError(_what_is_lacking(runs, terms, model))
+    return terms, model
+
+
+def _what_is_lacking(runs: Runs, terms: list[Term], model: LeastSquares) -> str:
+    count, missing = len(runs.values), int((~runs.used).sum())
+    given = f"{count}" + (f" with a value ({missing} without)" if missing else "")
+    message = f"a surface of {len(terms)} terms needs at least {len(terms)} different runs"
+    if count == 0:
+        return f"{message}, but there are {given}."
+    message += (
+        f", and of the {given} only {model.rank} add anything new: "
+        if model.rank < count
+        else f", but there are {given}: "
+    )
+    message += f"add {len(terms) - model.rank} or more at other settings."
+    for factor in runs.factors:
+        if isinstance(factor, Choice):
+            for level in factor.choices:
+                if level not in runs.designs[factor.name]:
+                    return f'{message} No run has {factor.name} = "{level}".'
+        elif count > 1 and runs.levels(factor) == 1:
+            return f"{message} {factor.name} is the same in every run."
+    aliased = list(itertools.compress(term_names(terms), model.aliased()))
+    more = len(aliased) - _MOST_NAMES_SHOWN
+    return (
+        f"{message} These terms cannot be told apart: {', '.join(aliased[:_MOST_NAMES_SHOWN])}"
+        + (f" and {more} more." if more > 0 else ".")
+    )
+
+
+def _sample_box(factors: Sequence[Factor]) -> dict[str, Any]:
+    """Designs all over min..max, most of them on its faces and corners, where surfaces stray."""
+    random = np.random.default_rng(0)
+    return {
+        factor.name: random.choice(factor.choices, _BOX_SAMPLES)
+        if isinstance(factor, Choice)
+        else np.interp(random.uniform(-1, 2, _BOX_SAMPLES), [0, 1], factor.bounds)
+        for factor in factors
+    }
+
+
+def _significant(terms: list[Term], model: LeastSquares, values: Array) -> list[int]:
+    """The columns that survive backward elimination. A choice's terms stay or go together."""
+    from scipy.special import fdtrc
+
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for column, term in enumerate(terms):
+        groups.setdefault(term.factors, []).append(column)
+    always = groups.pop(())
+    if is_constant(values):
+        return always
+    estimates, covariance = model.estimates(values), model.covariance()
+    residual_ss, df = float((model.residuals(values) ** 2).sum()), model.residual_df
+
+    def extra_ss(group: tuple[str, ...]) -> float:
+        own = groups[group]
+        return float(estimates[own] @ np.linalg.solve(covariance[np.ix_(own, own)], estimates[own]))
+
+    def p_value(group: tuple[str, ...]) -> float:
+        size, variance = len(groups[group]), max(residual_ss / df, rounding_error(values) ** 2)
+        return float(fdtrc(size, df, max(extra_ss(group), 0) / size / variance))
+
+    while groups:
+        needed = {(name,) for group in groups if len(group) == 2 for name in group}
+        # Rounded, so that a tie is not settled by the response's units.
+        weakest = max((g for g in groups if g not in needed), key=lambda g: round(p_value(g), 9))
+        if p_value(weakest) <= _P_TO_REMOVE:
+            break
+        residual_ss += extra_ss(weakest)
+        own = groups.pop(weakest)
+        df += len(own)
+        # The fit without these columns follows from the fit with them.
+        gain = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
+        estimates = estimates - gain @ estimates[own]
+        covariance = covariance - gain @ covariance[own]
+    return sorted(itertools.chain(always, *groups.values()))
+
+
+def _statistics(model: LeastSquares, values: Array) -> dict[str, Any]:
+    df, varies = model.residual_df, not is_constant(values)
+    residual_ss = float((model.residuals(values) ** 2).sum())
+    squares = (values - values.mean()) ** 2
+    unexplained = residual_ss / float(squares.sum()) if varies else 0.0
+    predicted = None
+    if varies and model.can_cross_validate:
+        predicted = float(1 - np.nanmean(model.leave_one_out(values) ** 2) / squares.mean())
+    return {
+        "r2": max(1 - unexplained, 0.0) if varies else None,
+        "r2_adjusted": 1 - unexplained * (len(values) - 1) / df if varies and df else None,
+        "r2_predicted": predicted,
+        "residual_sd": (residual_ss / df) ** 0.5 if df else None,
+        "residual_df": df,
+    }

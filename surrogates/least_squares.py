@@ -1,0 +1,72 @@
+"""Least squares on one model matrix: rank, leverage, estimates and leave-one-out errors."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcmdoe.surrogates.terms import Array
+
+# Above scikit-learn's own cut-off, so that it never drops a direction that we count on.
+_RANK_TOLERANCE = 2e-6
+_ROUNDING = 1e-12
+
+
+def rounding_error(values: Array) -> float:
+    """A difference between such values that is no larger than this means nothing."""
+    return _ROUNDING * float(np.abs(values).max())
+
+
+def is_constant(values: Array) -> bool:
+    return bool(np.ptp(values) <= rounding_error(values))
+
+
+class LeastSquares:
+    """The first column of `matrix` is the constant."""
+
+    def __init__(self, matrix: Array) -> None:
+        self.matrix = matrix
+        lengths = np.linalg.norm(matrix, axis=0)
+        # A column that is zero but for rounding must not be scaled up into a direction.
+        self._lengths = np.where(lengths > _ROUNDING, lengths, 1.0)
+        left, singular, right = np.linalg.svd(matrix / self._lengths, full_matrices=False)
+        kept = singular > _RANK_TOLERANCE * singular.max(initial=0)
+        self._left, self._singular, self._right = left[:, kept], singular[kept], right[kept]
+        self.rank = int(kept.sum())
+        self.residual_df = len(matrix) - self.rank
+        self.leverage: Array = (self._left**2).sum(axis=1)
+        # A run with leverage 1 alone decides some term: without it there is no fit.
+        self.can_leave_out = self.leverage < 1 - 1e-6
+
+    def aliased(self) -> NDArray[np.bool_]:
+        """The columns that are combinations of others."""
+        return np.asarray((self._right**2).sum(axis=0) < 1 - 1e-8)
+
+    def covariance(self) -> Array:
+        """Of the estimates, for a residual variance of 1."""
+        root = self._right / self._singular[:, None] / self._lengths
+        return root.T @ root
+
+    def estimates(self, values: Array) -> Array:
+        from sklearn.linear_model import LinearRegression
+
+        middle = np.median(values)
+        estimates = np.zeros(self.matrix.shape[1])
+        if not is_constant(values):
+            model = LinearRegression(fit_intercept=False)
+            estimates = (
+                model.fit(self.matrix / self._lengths, values - middle).coef_ / self._lengths
+            )
+        estimates[0] += middle
+        return estimates
+
+    def residuals(self, values: Array) -> Array:
+        centred = values - np.median(values)
+        return centred - self._left @ (self._left.T @ centred)
+
+    def leave_one_out(self, values: Array) -> Array:
+        """Each value less its prediction from the other runs; NaN where there is none."""
+        return self.residuals(values) / np.where(self.can_leave_out, 1 - self.leverage, np.nan)
+
+    @property
+    def can_cross_validate(self) -> bool:
+        """One run may be indispensable, as the only centre run of a rotatable plan often is."""
+        return self.residual_df > 0 and int((~self.can_leave_out).sum()) <= 1

@@ -1,0 +1,143 @@
+"""A fitted surface: its predictions, their intervals, and its stored form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from pcmdoe.doe.factors import Factor
+from pcmdoe.doe.plans import ranges_of
+from pcmdoe.surrogates.terms import (
+    Array,
+    Designs,
+    Part,
+    Term,
+    basis,
+    basis_pairs,
+    basis_positions,
+    block_shares,
+    model_matrix,
+    term_names,
+)
+from pcmdoe.surrogates.transforms import Scale
+
+_STATISTICS = ("r2", "r2_adjusted", "r2_predicted", "residual_sd", "residual_df")
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A polynomial in coded factors for one response, on the scale named by `transform`.
+
+    The coefficients, R² and `residual_sd` are on that scale; predictions are in the response's
+    own units. A statistic that the runs do not define is None.
+    """
+
+    factors: tuple[Factor, ...]
+    terms: tuple[Term, ...]
+    estimates: tuple[float, ...]
+    scale: Scale
+    r2: float | None
+    r2_adjusted: float | None
+    r2_predicted: float | None
+    residual_sd: float | None
+    residual_df: int
+    covariance: tuple[tuple[float, ...], ...] = field(repr=False)
+    """Of the estimates, for a residual variance of 1."""
+
+    @property
+    def transform(self) -> str:
+        return self.scale.name
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        return dict(zip(term_names(self.terms), self.estimates, strict=True))
+
+    @cached_property
+    def quadratic_form(self) -> Array:
+        """The symmetric Q for which the surface is b Q b, with b the `basis` of a design."""
+        size = 1 + len(basis_positions(self.factors))
+        form = np.zeros((size, size))
+        first, second = basis_pairs(self.factors, self.terms)
+        np.add.at(form, (first, second), block_shares(self.terms) * self.estimates)
+        return (form + form.T) / 2
+
+    def predict(self, designs: Designs) -> Array:
+        """The response at each design, averaged over blocks. Single values are broadcast."""
+        values = basis(self.factors, designs)
+        return self.scale.undo((values @ self.quadratic_form * values).sum(axis=-1))
+
+    def prediction_interval(
+        self, designs: Designs, level: float = 0.95
+    ) -> tuple[Array, Array] | None:
+        """Where one new run should fall. None if there were only as many runs as terms."""
+        from scipy.special import stdtrit
+
+        if not 0 < level < 1:
+            raise ValueError(f"level must lie between 0 and 1, not {level:g}.")
+        if self.residual_sd is None:
+            return None
+        matrix = model_matrix(self.factors, self.terms, designs)
+        variance = 1 + (matrix @ np.array(self.covariance) * matrix).sum(axis=-1)
+        half = stdtrit(self.residual_df, (1 + level) / 2) * self.residual_sd * np.sqrt(variance)
+        middle = matrix @ np.array(self.estimates)
+        return self.scale.undo(middle - half), self.scale.undo(middle + half)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON, from which any program can evaluate the surface.
+
+        z is the sum over `terms` of `weight` times the product of the term's `parts`. A part is
+        (x - centre) / half_range, by `coding`, if its `level` is null; else 1 where the choice
+        takes that level and 0 elsewhere. `weight` is the coefficient, but for a block, where it
+        is that block's share in the average. The response is z if `transform` is "none", and
+        otherwise one of these less `offset`:
+
+            log      exp(min(z, 300))
+            sqrt     max(z, 0)²
+            inverse  -1 / b + (z - b) ceiling², with b = min(z, -1 / ceiling)
+        """
+        weights = (block_shares(self.terms) * self.estimates).tolist()
+        return {
+            "transform": self.transform,
+            **{name: getattr(self, name) for name in _STATISTICS},
+            "coefficients": self.coefficients,
+            "offset": self.scale.offset,
+            "ceiling": self.scale.ceiling,
+            "coding": _coding(self.factors),
+            "terms": [
+                {
+                    "name": name,
+                    "parts": [part._asdict() for part in term.parts],
+                    "block": term.block,
+                    "weight": weight,
+                }
+                for name, term, weight in zip(self.coefficients, self.terms, weights, strict=True)
+            ],
+            "covariance": [list(row) for row in self.covariance],
+        }
+
+    @classmethod
+    def from_dict(cls, factors: Sequence[Factor], data: Mapping[str, Any]) -> Self:
+        terms = tuple(
+            Term(tuple(Part(**part) for part in term["parts"]), term["block"])
+            for term in data["terms"]
+        )
+        parts = {part for term in terms for part in term.parts}
+        if data["coding"] != _coding(factors) or not parts <= basis_positions(factors).keys():
+            raise ValueError("this surface was fitted with other factors, or other low and high.")
+        return cls(
+            factors=tuple(factors),
+            terms=terms,
+            estimates=tuple(data["coefficients"][term["name"]] for term in data["terms"]),
+            scale=Scale(data["transform"], data["offset"], data["ceiling"]),
+            covariance=tuple(map(tuple, data["covariance"])),
+            **{name: data[name] for name in _STATISTICS},
+        )
+
+
+def _coding(factors: Sequence[Factor]) -> dict[str, dict[str, float]]:
+    return {
+        factor.name: {"centre": float(factor.centre), "half_range": float(factor.half_range)}
+        for factor in ranges_of(factors)
+    }

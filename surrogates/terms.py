@@ -1,0 +1,140 @@
+"""The terms of a quadratic model, and their values at a table of designs."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcmdoe.doe.factors import Choice, Factor
+
+Array = NDArray[np.float64]
+
+
+class Designs(Protocol):
+    """Values by factor name: a table, or a dict of arrays or single values."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
+class Part(NamedTuple):
+    """A numeric factor in coded units; or, with a `level`, 1 where a choice takes it, else 0."""
+
+    factor: str
+    level: str | None = None
+
+
+@dataclass(frozen=True)
+class Term:
+    """The product of up to two parts; or, with a `block`, 1 for the runs of that block."""
+
+    parts: tuple[Part, ...] = ()
+    block: str | None = None
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        return tuple(part.factor for part in self.parts)
+
+    @property
+    def kind(self) -> str:
+        if not self.parts:
+            return "constant" if self.block is None else "blocks"
+        if len(self.parts) == 1:
+            return "linear"
+        return "square" if self.parts[0] == self.parts[1] else "interaction"
+
+    def name(self, quote: str = "") -> str:
+        if not self.parts:
+            return "1" if self.block is None else f"block[{self.block}]"
+        names = [
+            f"{quote}{factor}{quote}" + ("" if level is None else f"[{quote}{level}{quote}]")
+            for factor, level in self.parts
+        ]
+        return f"{names[0]}^2" if self.kind == "square" else ":".join(names)
+
+
+def term_names(terms: Sequence[Term]) -> list[str]:
+    """Factors' names are quoted only if two terms would otherwise read alike."""
+    names = [term.name() for term in terms]
+    return names if len(set(names)) == len(names) else [term.name("`") for term in terms]
+
+
+def parts_of(factor: Factor) -> list[Part]:
+    """A choice is measured against its first level, which therefore has no part."""
+    if isinstance(factor, Choice):
+        return [Part(factor.name, level) for level in factor.choices[1:]]
+    return [Part(factor.name)]
+
+
+def model_terms(
+    factors: Sequence[Factor], squared: Sequence[str], blocks: Sequence[str], order: int
+) -> list[Term]:
+    """The constant, blocks after the first, linear terms, interactions and squares, in order."""
+    parts = [parts_of(factor) for factor in factors]
+    terms = [Term(), *(Term(block=block) for block in blocks[1:])]
+    terms += [Term((part,)) for part in itertools.chain(*parts)]
+    if order == 2:
+        for first, second in itertools.combinations(parts, 2):
+            terms += [Term(pair) for pair in itertools.product(first, second)]
+        terms += [Term((Part(name), Part(name))) for name in squared]
+    return terms
+
+
+def basis(factors: Sequence[Factor], designs: Designs) -> Array:
+    """1, then every factor's parts, along the last axis. A term multiplies two of these."""
+    columns: list[Any] = []
+    for factor in factors:
+        if not isinstance(factor, Choice):
+            columns.append(factor.code(designs[factor.name]))
+            continue
+        values = np.asarray(designs[factor.name])
+        matches = [values == level for level in factor.choices]
+        known = np.logical_or.reduce(matches)
+        if not known.all():
+            raise ValueError(
+                f'{factor.name} is "{values[~known].flat[0]}", which is not among its choices: '
+                f"{', '.join(factor.choices)}."
+            )
+        columns += matches[1:]
+    shape = np.broadcast_shapes((1,), *{np.shape(column) for column in columns})
+    result = np.ones((*shape, 1 + len(columns)))
+    for position, column in enumerate(columns, 1):
+        result[..., position] = column
+    return result
+
+
+def basis_positions(factors: Sequence[Factor]) -> dict[Part, int]:
+    parts = itertools.chain.from_iterable(map(parts_of, factors))
+    return {part: position for position, part in enumerate(parts, 1)}
+
+
+def basis_pairs(factors: Sequence[Factor], terms: Sequence[Term]) -> NDArray[np.intp]:
+    """Two rows: for each term, the columns of `basis` that it multiplies."""
+    positions = basis_positions(factors)
+    return np.array([[*map(positions.__getitem__, term.parts), 0, 0][:2] for term in terms]).T
+
+
+def block_shares(terms: Sequence[Term]) -> Array:
+    """What multiplies each term in an average over the blocks."""
+    is_block = np.array([term.block is not None for term in terms])
+    return np.where(is_block, 1 / (1 + is_block.sum()), 1.0)
+
+
+def model_matrix(
+    factors: Sequence[Factor],
+    terms: Sequence[Term],
+    designs: Designs,
+    blocks: NDArray[np.str_] | None = None,
+) -> Array:
+    """A row a design, a column a term. Without `blocks`, the average over them."""
+    values = basis(factors, designs)
+    first, second = basis_pairs(factors, terms)
+    matrix = values[..., first] * values[..., second]
+    if blocks is None:
+        return matrix * block_shares(terms)
+    for column, term in enumerate(terms):
+        if term.block is not None:
+            matrix[:, column] = blocks == term.block
+    return matrix
