@@ -141,7 +141,7 @@ def _date_readings(text: str) -> dict[str, int]:
         by_day = by_month = (first, second, third)
     elif first in _MONTH_NUMBERS:
         by_day = by_month = (third, first, second)
-    elif second in _MONTH_NUMBERS:
+    elif second in _MONTH_NUMBERS or text.count(".") == 2:  # 01.02.2024 is February everywhere
         by_day = by_month = (third, second, first)
     else:
         by_day, by_month = (third, second, first), (third, first, second)

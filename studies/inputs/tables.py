@@ -101,7 +101,7 @@ class Table:
         else:
             raise InputError(
                 f"{self.path}: has no column of times. Name it time_s, time_min or time_h, or "
-                f"timestamp if it holds dates or clock times. Its columns are: {self._listed}."
+                f"timestamp if it holds dates or clock times. Its columns are: {self.listed}."
             )
         if rising:
             self.check_rising(seconds)
@@ -140,11 +140,12 @@ class Table:
             return name
         advice = suggest(names[0], self.columns)
         if not advice.startswith("Did"):
-            advice = f"Its columns are: {self._listed}."
+            advice = f"Its columns are: {self.listed}."
         raise InputError(f"{self.path}: has no column {' or '.join(names[:4])}. {advice}")
 
     @property
-    def _listed(self) -> str:
+    def listed(self) -> str:
+        """The columns, for a message."""
         listed = ", ".join(self.columns)
         return listed if len(listed) <= 400 else f"{listed[:400]}..."
 
