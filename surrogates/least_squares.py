@@ -33,8 +33,9 @@ class LeastSquares:
         self.rank = int(kept.sum())
         self.residual_df = len(matrix) - self.rank
         self.leverage: Array = (self._left**2).sum(axis=1)
-        # A run with leverage 1 alone decides some term: without it there is no fit.
-        self.can_leave_out = self.leverage < 1 - 1e-6
+        # A run with leverage 1 alone decides some term: without it there is no fit. Snapping a
+        # plan to steps brings that a hair below 1, which leaves no fit worth the name.
+        self.can_leave_out = self.leverage < 0.999
 
     def aliased(self) -> NDArray[np.bool_]:
         """The columns that are combinations of others."""

@@ -59,6 +59,8 @@ def usable_runs(
         if isinstance(factor, Range):
             _check_numbers(factor.name, columns[factor.name].astype(float), used)
     names = [str(label).removesuffix(".0") for label in labels[used]]
+    if blocks is not None and {"", "nan", "None"} & set(names):
+        raise ValueError("a run has a value but no block; give every run its block.")
     kept = {name: column[used] for name, column in columns.items()}
     return Runs(factors, kept, responses[used], np.array(names, dtype=str), used)
 

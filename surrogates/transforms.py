@@ -84,7 +84,7 @@ def best_scale(model: LeastSquares, values: Array, offset: float, box: Array) ->
         scale = named_scale(name, values, offset)
         scaled = scale.apply(values)
         error = 1e-9 * values.std()  # exact fits tie, as do those with no run to leave out
-        if model.can_cross_validate:
+        if model.residual_df:
             slope = (abs(_POWERS[name]) or 1) * typical ** (_POWERS[name] - 1)
             error = max(error, np.sqrt(np.nanmean(model.leave_one_out(scaled) ** 2)) / slope)
         predicted = scale.undo(box @ model.estimates(scaled)) + offset
