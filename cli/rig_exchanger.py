@@ -1,3 +1,243 @@
+"""`pcmdoe rig ua` and `pcmdoe rig correlation`: an exchanger's test data to its parameters."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
 
+from pcmdoe.cli.console import cell, note, say, show_table, warn
+from pcmdoe.studies.errors import InputError
+
 app = typer.Typer(no_args_is_help=True)
+
+_ROWS_SHOWN = 40
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+_FLUIDS = (
+    "water, glycol-50, oil, emulsion, air, or a table with temperature_c, density_kg_m3, "
+    "cp_kj_kg_k, viscosity_pa_s and conductivity_w_m_k."
+)
+
+
+class Arrangement(StrEnum):
+    COUNTERFLOW = "counterflow"
+    PARALLEL = "parallel"
+    CROSSFLOW = "crossflow"
+    CROSSFLOW_APPROXIMATE = "crossflow-approximate"
+
+
+class CountedPlates(StrEnum):
+    ALL = "all"
+    INNER = "inner"
+
+
+class Side(StrEnum):
+    HOT = "hot"
+    COLD = "cold"
+
+
+def _finite(value: float | None) -> float | None:
+    if value is not None and math.isnan(value):
+        raise typer.BadParameter("must be a number.")
+    return value
+
+
+def _number(text: str, low: float, high: float) -> Any:
+    return typer.Option(help=text, min=low, max=high, callback=_finite)
+
+
+HotFluid = Annotated[str, typer.Option(metavar="FLUID", help=_FLUIDS)]
+ColdFluid = Annotated[str, typer.Option(metavar="FLUID", help="As for --hot-fluid.")]
+PropertiesAt = Annotated[
+    float | None,
+    _number("Take its properties at this temperature, not at each row's mean.", -273, 2000),
+]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="A figure: .png, .svg or .pdf.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="The table with its results appended: .csv, .tsv or .xlsx."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
+
+
+@app.command()
+def ua(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A table of readings.")],
+    arrangement: Annotated[
+        Arrangement,
+        typer.Option(
+            metavar="KIND",
+            help="counterflow, parallel, crossflow (both streams unmixed, exact) or "
+            "crossflow-approximate (the textbook formula).",
+        ),
+    ],
+    hot_fluid: HotFluid = "water",
+    cold_fluid: ColdFluid = "water",
+    hot_properties_c: PropertiesAt = None,
+    cold_properties_c: PropertiesAt = None,
+    temperature_sd_k: Annotated[
+        float, _number("Error of each thermometer, as one standard deviation.", 0, 50)
+    ] = 0.1,
+    flow_sd_pct: Annotated[float, _number("Error of each flow meter, likewise.", 0, 50)] = 1.0,
+    plot: Plot = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """UA, effectiveness and NTU of an exchanger, from its terminal temperatures and a flow.
+
+    Columns: hot_in_c, hot_out_c, cold_in_c, cold_out_c, and one flow or both:
+    hot_flow_l_min, hot_flow_m3_h or hot_flow_kg_s; cold_flow_l_min and so on.
+    A stream with no flow needs no fluid. The plot uses a time column, if any.
+    """
+    from pcmdoe.studies.files import to_json, write_atomically
+    from pcmdoe.studies.inputs.writing import write_table
+    from pcmdoe.studies.rig.streams import Fluid, read_log
+    from pcmdoe.studies.rig.ua import Sensors, analyse, summary
+
+    _check_outputs([log, Path(hot_fluid), Path(cold_fluid)], plot, out)
+    measured = read_log(
+        log, Fluid(hot_fluid, hot_properties_c), Fluid(cold_fluid, cold_properties_c)
+    )
+    sensors = Sensors(temperature_sd_k, flow_sd_pct)
+    analysis = analyse(measured, arrangement.value, sensors)
+    warn(analysis.warnings)
+    if out:
+        write_table(out, analysis.annotated())
+        note(f"Wrote {out}")
+    if plot:
+        from pcmdoe.reports.exchanger_plots import image, ua_figure
+
+        write_atomically(plot, image(ua_figure(analysis, arrangement), plot.suffix))
+        note(f"Wrote {plot}")
+
+    totals, rows = summary(analysis), analysis.rows[analysis.trusted]
+    streams = (("hot", hot_fluid, measured.hot), ("cold", cold_fluid, measured.cold))
+    metered = {side: fluid for side, fluid, stream in streams if stream.mass_flow is not None}
+    if as_json:
+        document = {
+            "arrangement": arrangement,
+            "metered": metered,
+            "sensors": vars(sensors),
+            "trusted_rows": len(rows),
+            "summary": totals,
+            "rows": analysis.records(),
+            "warnings": analysis.warnings,
+        }
+        typer.echo(to_json(document), nl=False)
+        return
+    flows = " and ".join(f"{side} {fluid}" for side, fluid in metered.items())
+    say(f"{arrangement.capitalize()}, from the flow of {flows}.")
+    say(f"{len(rows)} of {len(analysis.rows)} rows can be trusted.\n")
+    if len(rows) <= _ROWS_SHOWN:
+        shown = ["row", "duty_w", "lmtd_k", "ua_w_k", "ua_sd_w_k", "effectiveness", "ntu"]
+        show_table(shown, rows[shown].itertuples(index=False))
+        say()
+    labels = ("UA by LMTD (W/K)", "UA by ε-NTU (W/K)", "Effectiveness", "NTU", "Duty (W)")
+    show_table(
+        ["", "median", "min", "max", "sensor sd"],
+        [[label, *row.values()] for label, row in zip(labels, totals.values(), strict=True)],
+    )
+    if len(metered) == 1:
+        say("\nWith one flow the two routes are the same equation: agreement confirms nothing.")
+
+
+@app.command()
+def correlation(
+    runs: Annotated[Path, typer.Argument(metavar="RUNS", help="A table with a steady run a row.")],
+    plates: Annotated[int, typer.Option(min=3, max=1000, help="With the two end plates.")],
+    length_m: Annotated[float, _number("Of a plate, port to port.", 0.02, 10)],
+    width_m: Annotated[float, _number("Of a plate.", 0.01, 3)],
+    gap_mm: Annotated[float, _number("Between plates.", 0.2, 30)],
+    hot_fluid: HotFluid,
+    cold_fluid: ColdFluid,
+    chevron_deg: Annotated[float, _number("From the direction of flow.", 10, 80)] = 65,
+    enlargement: Annotated[float, _number("Corrugated area over flat area.", 1, 2)] = 1.22,
+    counted_plates: Annotated[
+        CountedPlates,
+        typer.Option(help="The area: of all plates, as often published, or without the end ones."),
+    ] = CountedPlates.ALL,
+    side: Annotated[
+        Side | None, typer.Option(help="The side to fit; by default the more viscous.")
+    ] = None,
+    hot_properties_c: PropertiesAt = None,
+    cold_properties_c: PropertiesAt = None,
+    plot: Plot = None,
+    out: Out = None,
+    toml: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A new file for the lines to paste.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Fit Nu = a Re^b Pr^(1/3) to counterflow tests of a chevron plate exchanger.
+
+    Columns: hot_in_c, hot_out_c, cold_in_c, cold_out_c, and both flows:
+    hot_flow_l_min, hot_flow_m3_h or hot_flow_kg_s; cold_flow_l_min and so on.
+    One side is fitted; the other follows Martin's law. Prints the lines that
+    put the fit into a slurry-exchanger study.
+    """
+    from pcmdoe.physics.chevron import stack
+    from pcmdoe.studies.files import to_json, write_atomically
+    from pcmdoe.studies.inputs.writing import write_table
+    from pcmdoe.studies.rig.correlation import fit_correlation
+    from pcmdoe.studies.rig.streams import Fluid, read_log
+
+    _check_outputs([runs, Path(hot_fluid), Path(cold_fluid)], plot, out, toml)
+    if toml and toml.is_file():  # most likely the study itself
+        raise InputError(f"--toml {toml}: exists. Name a new file, and paste from it.")
+    log = read_log(runs, Fluid(hot_fluid, hot_properties_c), Fluid(cold_fluid, cold_properties_c))
+    pattern = {"angle": chevron_deg, "enlargement": enlargement}
+    pack = stack(plates, length_m, width_m, gap_mm / 1e3, counted=counted_plates.value, **pattern)
+    result = fit_correlation(log, pack, counted_plates.value, side.value if side else None)
+    warn(result.warnings)
+    if out:
+        write_table(out, result.runs.annotated())
+        note(f"Wrote {out}")
+    if plot:
+        from pcmdoe.reports.exchanger_plots import correlation_figure, image
+
+        write_atomically(plot, image(correlation_figure(result), plot.suffix))
+        note(f"Wrote {plot}")
+    if toml:
+        write_atomically(toml, result.study_lines)
+        note(f"Wrote {toml}")
+
+    fit, used = result.fit, result.runs.trusted.sum()
+    if as_json:
+        document = {
+            "a": fit.a,
+            "b": fit.b,
+            "r2": fit.r2,
+            "scatter_pct": fit.scatter_pct,
+            "side": result.side,
+            "area_m2": pack.area,
+            "trusted_rows": used,
+            "conditions": result.conditions,
+            "rows": result.runs.records(),
+            "warnings": result.warnings,
+        }
+        typer.echo(to_json(document), nl=False)
+        return
+    say(f"Nu = a Re^b Pr^(1/3) on the {result.side} side, from {used} of {len(log.table)} runs\n")
+    show_table(["", "fit", "95 % from", "to"], [["a", *fit.a.values()], ["b", *fit.b.values()]])
+    say(f"\nR² {cell(fit.r2)}; the runs scatter {fit.scatter_pct:.2g} % about the curve.")
+    if counted_plates is CountedPlates.ALL:
+        say("The area counts the end plates. For another pack size use --counted-plates inner.")
+    say(f"\nFor a slurry-exchanger study:\n{result.study_lines.rstrip()}")
+
+
+def _check_outputs(
+    inputs: list[Path], plot: Path | None, table: Path | None, text: Path | None = None
+) -> None:
+    from pcmdoe.studies.inputs.writing import check_table_path
+
+    outputs = [path for path in (plot, table, text) if path]
+    for position, path in enumerate(outputs):
+        for other in inputs + outputs[:position]:
+            both_exist = path.exists() and other.exists()
+            if path.samefile(other) if both_exist else path.resolve() == other.resolve():
+                raise InputError(f"{path}: this command already uses that file. Name another.")
+    if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}.")
+    if table:
+        check_table_path(table)

@@ -146,7 +146,7 @@ class SlurryExchanger(Application):
         return np.where(np.isnan(duty), to_outlet, duty)
 
     def _range_cautions(self, values: Mapping[str, Values]) -> dict[str, Any]:
-        cautions = {}
+        cautions: dict[str, Any] = {}
         for name, fluid in (("reynolds", "slurry"), ("water_reynolds", "water")):
             low, high = self.tested_range[name]
             outside = f"The {fluid}'s Reynolds number is outside the tested {low:g} to {high:g}:"

@@ -89,6 +89,9 @@ class Laws:
     friction: Callable[[Values, Values], Values] = martin_friction
 
 
+MARTIN = Laws()
+
+
 @dataclass(frozen=True)
 class Passage:
     """A liquid shared evenly between its channels."""
@@ -97,7 +100,7 @@ class Passage:
     channels: Values
     mass_flow: Values
     fluid: Properties
-    laws: Laws = Laws()
+    laws: Laws = MARTIN
 
     @property
     def speed(self) -> Values:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.chevron import Laws, Pack, Passage
+from pcmdoe.physics.chevron import MARTIN, Laws, Pack, Passage
 from pcmdoe.physics.liquids import WATER, Liquid, Slurry
 from pcmdoe.physics.ua import log_mean
 
@@ -15,7 +15,7 @@ _HALVINGS = 50  # a fixed count keeps each design independent of the rest of its
 
 @dataclass(frozen=True)
 class Exchanger:
-    """Flows in m³/s: the slurry's at its melting density, the water's at its inlet. Inlets in °C."""
+    """°C and m³/s: the slurry's flow at its melting density, the water's at its inlet."""
 
     pack: Pack
     slurry: Slurry
@@ -24,7 +24,7 @@ class Exchanger:
     slurry_laws: Laws
     water_flow: Floats
     water_inlet: Floats
-    water_laws: Laws = Laws()
+    water_laws: Laws = MARTIN
     water: Liquid = WATER
     fouling: Values = 0.0
     """m² K/W, both sides together."""
