@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 from contextlib import suppress
 from itertools import chain, islice
 
-from pcmdoe.studies.inputs.cells import DELIMITERS, MAX_COLUMNS, MAX_ROWS, Row
+from pcmdoe.studies.inputs.cells import DELIMITERS, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row
 from pcmdoe.studies.inputs.headers import HEAD_ROWS, filled, find_header, is_value
 
 _DECLARED = re.compile(r'"?sep=([^\n"\w])"?[,;\t ]*\n', re.IGNORECASE)
@@ -17,12 +17,18 @@ _MAX_LINE = 1_000_000
 
 def split_rows(text: str, expect: Set[str]) -> tuple[str, Iterator[Row]]:
     """The delimiter, and the rows that are not empty."""
+    if text.count("\n") > MAX_ROWS + HEAD_ROWS:
+        raise ValueError(f"has more rows than the limit of {MAX_ROWS}.")
+    if not re.search(rf"[^{DELIMITERS}\s]", text):
+        return ",", iter(())
     if declared := _DECLARED.match(text):  # Excel obeys this line, and does not count it
         return declared[1], _rows(text[declared.end() :], declared[1])
     head = text[:_BLOCK]
     # One that never occurs stands for a single column, whose commas are decimal commas.
     candidates = [each for each in DELIMITERS if each in head or each in ",;"]
     delimiter = max(candidates, key=lambda each: _fitness(head, each, expect))
+    if text.count(delimiter) > MAX_CELLS:
+        raise ValueError(f"has more cells than the limit of {MAX_CELLS}.")
     return delimiter, _rows(text, delimiter)
 
 
@@ -47,8 +53,6 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             if cells and cells[-1].endswith(_END):
                 if cells != [_END]:
                     raise ValueError(f"row {number} {unclosed}")
-            elif number > MAX_ROWS + HEAD_ROWS:
-                raise ValueError(f"has more rows than the limit of {MAX_ROWS}.")
             elif cells and (cells[0].strip() or "".join(cells).strip()):
                 yield number, cells
     except csv.Error as error:
@@ -68,6 +72,7 @@ def _fitness(text: str, delimiter: str, expect: Set[str]) -> tuple[float, ...]:
     fitting = sum(len(row) == len(header.names) for row in body)
     return (
         header.expected,
+        not all(map(is_value, filled(header.names))),
         len(header.names) > 1 and 2 * sum(len(row) > 1 for row in body) > len(body),
         sum(map(is_value, cells)) / max(len(cells), 1),
         fitting / len(body),

@@ -62,7 +62,7 @@ def parse_epw(decoded: Decoded, path: Path) -> WeatherRecord:
     check_air(temperature, place)
     pressure_kpa = mean_pressure(pressure / 1e3)
     start, end = (_header_date(field) for field in (periods[5], periods[2 + 4 * _count(periods)]))
-    cut_short = len(hour) % (24 * per_hour) > 0 or end not in (None, dates[-1])
+    cut_short = len(hour) % (24 * per_hour) > 0 or end not in (None, *dates)
     notes = []
     if start not in (None, dates[0]):
         notes.append(f"its rows start on {dates[0]}, not on {start} as its header says.")
@@ -133,7 +133,8 @@ def _header_date(field: str) -> str | None:
     if "31" in parts and {"12", "dec", "dez", "dic"} & set(parts):
         return "12-31"
     if match := re.fullmatch(r"([0-9]{1,2}) */ *([0-9]{1,2})", field):
-        return f"{int(match[1]):02}-{int(match[2]):02}"
+        number = _DAY_NUMBERS.get((int(match[1]), int(match[2])))
+        return None if number is None else _LEAP_YEAR[number]
     return None
 
 
@@ -148,7 +149,9 @@ def _columns(
         if fields == [""]:
             continue
         if incomplete:
-            raise ValueError(f"row {incomplete} ends before its {last + 1}th field.")
+            raise ValueError(
+                f"row {incomplete} has fewer than the {last + 1} fields that are read."
+            )
         if len(fields) <= last:  # forgiven in the last row, where a download was cut
             incomplete = number
             continue

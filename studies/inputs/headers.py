@@ -33,7 +33,7 @@ def filled(cells: Sequence[str]) -> list[str]:
 def find_header(head: Sequence[Row], expect: Set[str]) -> Header:
     """The row with most of the expected (folded) names, or else the one shaped like a header."""
     rows = [[cell.strip() for cell in cells[: MAX_COLUMNS + 1]] for _, cells in head]
-    scores = [len(expect.intersection(map(fold, _names(row)))) if expect else 0 for row in rows]
+    scores = [len(expect & set(map(fold, _names(row)))) if expect else 0 for row in rows]
     index = _by_shape([number for number, _ in head], rows)
     if scores[index] < max(scores):
         index = max(range(len(rows)), key=lambda at: (scores[at], len(filled(rows[at]))))
@@ -48,26 +48,21 @@ def _names(row: Sequence[str]) -> tuple[str, ...]:
 
 
 def _by_shape(numbers: Sequence[int], rows: Sequence[Sequence[str]]) -> int:
-    """The fullest row of words that reaches as far as the data and stands above it."""
-    extents = [max((at for at, cell in enumerate(row, 1) if cell), default=0) for row in rows]
-    usual = median_low(extents[len(extents) // 2 :])
-    best: int | None = None
+    """The fullest row without a number or date in it, among those above the data."""
+    counts = [len(filled(row)) for row in rows]
+    usual = median_low(counts[len(counts) // 2 :])
+    words: list[int] = []
     for index, row in enumerate(rows):
-        if extents[index] < usual:
-            continue
-        cells = filled(row)
-        values = sum(map(is_value, cells))
-        if best is None:
-            if values == len(cells):
-                break
-            best = index
-        elif not values:
-            above = filled(rows[best])
-            is_title = (
-                numbers[index] > numbers[index - 1] + 1 and len(cells) > 1 and index < len(rows) - 1
-            ) or any(map(is_value, above))
-            if len(cells) + is_title > len(above):
-                best = index
-        elif not any(map(is_value, filled(rows[best]))) or values == len(cells):
-            break
-    return best or 0
+        if not any(map(is_value, row)):
+            words.append(index)
+        elif words and counts[words[-1]] >= usual <= counts[index]:
+            break  # the data have begun; "Interval, 10" under a title is not data
+    if not any(counts[index] >= min(usual, 2) for index in words):
+        # The names may be numbers, as a logger's channels are.
+        return next(index for index, count in enumerate(counts) if count >= usual)
+
+    def rank(index: int) -> tuple[int, bool]:
+        after_gap = index > 0 and numbers[index] > numbers[index - 1] + 1
+        return counts[index], after_gap and index == words[-1] < len(rows) - 1
+
+    return max(words, key=rank)

@@ -64,7 +64,9 @@ def parse_numbers(column: Column, settle: Callable[[str], str | None]) -> Floats
     `settle` is asked for the decimal mark of a cell such as 1.234 when its column does not show it.
     """
     cells = _typed_cells(column)
-    values = _parse_plain(BETWEEN_CELLS.join(cells), cells, settle)
+    values = _parse_plain(cells, settle)
+    if values is None:
+        values = _parse_plain(["" if is_missing(cell) else cell for cell in cells], settle)
     if values is None:
         values = _parse_each(cells, marks_shown([column]), settle)
     if column.stored is not None:
@@ -83,10 +85,9 @@ def _typed_cells(column: Column) -> list[str]:
     return [cell if is_text else "" for cell, is_text in zip(column.cells, typed, strict=True)]
 
 
-def _parse_plain(
-    joined: str, cells: list[str], settle: Callable[[str], str | None]
-) -> Floats | None:
+def _parse_plain(cells: list[str], settle: Callable[[str], str | None]) -> Floats | None:
     """The whole column at once, if it holds only blanks and digits with one decimal mark."""
+    joined = BETWEEN_CELLS.join(cells)
     marks = [mark for mark in ".," if mark in joined]
     if len(marks) > 1 or joined.translate(_PLAIN_CHARACTERS):
         return None
@@ -122,8 +123,7 @@ def _parse_one(cell: str, shown: set[str], settle: Callable[[str], str | None]) 
         return values.pop()
     if found:
         written = "." if "." in cell else ","
-        marks = shown or {settle(written)}
-        if len(marks) == 1 and (mark := next(iter(marks))):
+        if len(shown) < 2 and (mark := min(shown) if shown else settle(written)):
             return found[mark]
         raise ValueError(
             f"could be {min(values, key=abs):g} or {max(values, key=abs):g}, and the file does not "

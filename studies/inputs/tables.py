@@ -44,6 +44,7 @@ _CLOCK_COLUMNS = ("timestamp", "time_stamp", "datetime", "date_time", "time", "c
 TIME_COLUMNS = (*ELAPSED_COLUMNS, *_CLOCK_COLUMNS, "date")
 """Every name under which `Table.seconds` looks, for `expect`."""
 
+_SUMMARY_LABELS = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
 _BLOCK_ROWS = 500
 
 
@@ -121,18 +122,20 @@ class Table:
                 "time_min or time_h, or write dates as 2024-07-21 13:30."
             )
         with self._blaming(name):
-            if clock and day and parse_moments(cells[:1], need_date=False).first_day is None:
-                if "" in cells:
-                    raise CellError(cells.index(""), "the time is missing.")
-                days = (cell.removesuffix(" 00:00:00") for cell in self.texts(day))
-                cells = [" ".join(pair) for pair in zip(days, cells, strict=True)]
+            if "" in cells:
+                raise CellError(cells.index(""), "the time is missing.")
+            is_dated = parse_moments(cells[:1], need_date=False).first_day is not None
+        if clock and day and not is_dated:
+            days = (cell.removesuffix(" 00:00:00") for cell in self.texts(day))
+            name, cells = f"{day} and {clock}", list(map(" ".join, zip(days, cells, strict=True)))
+        with self._blaming(name):
             return parse_moments(cells, need_date=need_date)
 
     def check_rising(self, seconds: Floats) -> None:
         if (stalled := np.flatnonzero(np.diff(seconds) <= 0)).size:
             raise InputError(
                 f"{self.place(int(stalled[0]) + 1)}: the time is not later than in the row above. "
-                "Sort the rows by time, and remove repeated ones."
+                "Sort the rows by time, remove repeated ones, and keep to one clock all year."
             )
 
     def _require(self, names: Sequence[str]) -> str:
@@ -193,14 +196,14 @@ def parse_table(data: bytes, path: Path, expect: Iterable[str] = ()) -> Table:
             raise ValueError("is empty.")
         header = find_header(head, folded)
         _check_names(header.names, head[header.index][0], wanted)
-        body = chain(head[header.index + 1 :], rows)
+        body = _without_summary(chain(head[header.index + 1 :], rows), notes)
         columns, row_numbers, more = _collect(body, header.names, is_workbook)
     told = (*(decoded.notes if decoded else ()), *(f"{path}: {note}" for note in notes + more))
     return Table(path, told, columns, row_numbers, delimiter == ",")
 
 
 def _check_names(names: Sequence[str], number: int, wanted: set[str]) -> None:
-    if len(names) > MAX_COLUMNS:
+    if any(names[MAX_COLUMNS:]):
         raise ValueError(f"has more columns than the limit of {MAX_COLUMNS}.")
     if all(is_value(name) and name not in wanted for name in filled(names)):
         raise ValueError(f"has no header: row {number} holds values. Name the columns above it.")
@@ -210,6 +213,23 @@ def _check_names(names: Sequence[str], number: int, wanted: set[str]) -> None:
         if twin and (twin == name or not {twin, name} <= wanted):  # t and T may both be wanted
             raise ValueError(f"row {number} names two columns {quote(name)}. Rename one.")
         seen[fold(name)] = name
+
+
+def _without_summary(body: Iterator[Row], notes: list[str]) -> Iterator[Row]:
+    """Leave out closing rows such as Total, which would pass for runs. Adds to `notes`."""
+    yield from islice(body, 1)
+    held: list[Row] = []
+    for row in body:
+        if row[1][0].strip(" :").lower() in _SUMMARY_LABELS:
+            held.append(row)
+            continue
+        if held:
+            yield from held
+            held = []
+        yield row
+    if held:
+        number, cells = held[0]
+        notes.append(f"the summary from row {number} on ({quote(cells[0])}) was left out.")
 
 
 def _collect(

@@ -7,14 +7,16 @@ from pathlib import Path
 
 from pcmdoe.studies.errors import InputError, blame
 
-CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x1f]")
-
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKED = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+}
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
 }
 _SAMPLE = 4096
 
@@ -61,7 +63,7 @@ def decode(data: bytes, path: Path) -> Decoded:
     with blame(path):
         text, assumed = _decode(data)
         text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
-        if "\0" in text or CONTROL_CHARACTERS.search(text, 0, _SAMPLE):
+        if "\0" in text or _CONTROL_CHARACTERS.search(text, 0, _SAMPLE):
             raise ValueError("is not a text file, or is damaged: it holds binary data.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -82,7 +84,8 @@ def _decode(data: bytes) -> tuple[str, bool]:
     try:
         return data.decode("utf-8"), False
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+        # What is valid UTF-8 stays so: one line may have been added by another program.
+        return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252), True
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -162,7 +162,7 @@ def _choose_period(
     ends = match.groups() if match else period
     if isinstance(ends, str) or len(ends) != 2:
         raise ValueError(
-            f'{period!r} is not a period. Write its first and last day as "06-01..09-30", or "year".'
+            f'{period!r} is not a period. Write "06-01..09-30" (first and last day), or "year".'
         )
     first, last = ends
     starts, stops = _matches(record, whole, first), _matches(record, whole, last)
@@ -238,7 +238,7 @@ def _check_gaps(
     gaps, step = np.diff(edges), _usual_step(record.seconds)
     # A long gap that only takes the days' first or last midnight does little harm.
     inside = np.minimum(edges[1:], end) - np.maximum(edges[:-1], start)
-    if (long := np.flatnonzero((gaps > MAX_GAP_S) & (inside > 1.5 * step))).size:
+    if (long := np.flatnonzero((gaps > MAX_GAP_S) & (inside > min(1.5 * step, 5400.0)))).size:
         gap = int(long[0])
         raise InputError(
             f"{record.place(int(positions[max(gap - 1, 0)]))}: there is no temperature for "
@@ -249,8 +249,8 @@ def _check_gaps(
     if not filled.size:
         return []
     return [
-        f"{filled.size} gap(s) in its temperatures were filled by interpolation. "
-        f"The longest was {filled.max() / 3600:.3g} h between two readings."
+        f"{filled.size} gap(s) in its temperatures were filled from the readings beside them. "
+        f"The longest was {filled.max() / 3600:.3g} h."
     ]
 
 

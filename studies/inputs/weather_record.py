@@ -50,4 +50,4 @@ def check_air(temperature_c: Floats, place: Callable[[int], str]) -> None:
 def mean_pressure(kpa: Floats) -> float | None:
     """The mean of the values that a site on Earth can have; the others mark missing ones."""
     real = kpa[(kpa >= SITE_KPA[0]) & (kpa <= SITE_KPA[1])]
-    return float(real.mean()) if real.size else None
+    return round(float(real.mean()), 6) if real.size else None
