@@ -19,6 +19,7 @@ _WORTH_TELLING = 0.01  # of a table's whole rise in enthalpy
 _MOST_UNCLOSED = 0.25
 _MOST_CROSSED = 0.15  # in liquid fraction, beyond what _SENSOR_ERROR explains
 _SENSOR_ERROR = 0.15  # K
+_SHORT = 2.0  # K; a slope over less is mostly the error in temperature
 _LEVELS = 200  # a long table keeps its knots at this many steps of fraction and of temperature
 
 
@@ -134,12 +135,16 @@ def _checked(trace: Trace) -> Trace:
     return spaced
 
 
+def scatter(readings: Floats) -> float:
+    """The standard deviation of noise on a smooth series, from its second differences."""
+    return float(np.median(np.abs(np.diff(readings, 2))) / (0.6745 * math.sqrt(6)))
+
+
 def _noise(trace: Trace) -> float:
     """The largest fall in enthalpy that scatter explains. A short table cannot show scatter."""
     if len(trace.enthalpy) < 40:
         return 0.0
-    deviation = np.median(np.abs(np.diff(trace.enthalpy, 2))) / (0.6745 * math.sqrt(6))
-    return float(min(10 * deviation, 0.02 * trace.rise))
+    return min(10 * scatter(trace.enthalpy), 0.02 * trace.rise)
 
 
 def _phases(trace: Trace) -> _Phases:
@@ -173,7 +178,8 @@ def _flattest(temperature: Floats, enthalpy: Floats, slack: float) -> _Line:
     count = np.arange(2, len(run) + 1)
     x, y, xx, xy = (np.cumsum(term)[1:] / count for term in (run, rise, run**2, run * rise))
     slopes = (xy - x * y) / (xx - x**2)
-    best = np.argmin(slopes + slack / np.abs(run[1:]))
+    length = np.abs(run[1:])
+    best = np.argmin(slopes + slack / length * (1 + _SHORT / length))
     at_zero = enthalpy[0] + y[best] - slopes[best] * (temperature[0] + x[best])
     return _Line(float(slopes[best]), float(at_zero))
 
@@ -189,7 +195,7 @@ def _closure(traces: Sequence[Trace], phases: Sequence[_Phases]) -> list[str]:
         for trace, (solid, liquid) in zip(traces, phases, strict=True)
     ]
     gap, mean = np.ptp(rises), np.mean(rises)
-    if gap <= 0.002 * mean:
+    if gap <= 0.005 * mean:
         return []
     fact = (
         f"branches do not close: from {low:.4g} to {high:.4g} °C, heating takes "
@@ -328,7 +334,7 @@ def _departures(traces: Sequence[Trace], material: Material) -> list[str]:
     for trace in traces:
         which = ("cooling branch" if trace.cooling else "heating branch") if traces[1:] else "curve"
         error = material.enthalpy(trace.temperature, cooling=trace.cooling) - trace.enthalpy
-        error = np.abs(error - np.median(error))
+        error = np.abs(error - error[: 1 + len(error) // 20].mean())  # both start from the solid
         if error.max() > _WORTH_TELLING * trace.rise:
             notes.append(
                 f"As simulated, the {which} departs from the table by up to "

@@ -51,13 +51,19 @@ FAMILIES = {
 }
 
 
-def family_key(text: str) -> str | None:
-    """The family that `text` names, whatever its case, hyphens or plural."""
+def known_family(text: str) -> str:
+    """The family that `text` names, whatever its case, hyphens or plural.
+
+    A misspelt one is refused, since it would lose its warnings.
+    """
 
     def letters(words: str) -> str:
         return "".join(filter(str.isalpha, words.casefold())).removesuffix("s")
 
-    return next((family for family in FAMILIES if letters(family) == letters(text)), None)
+    for family in FAMILIES:
+        if letters(family) == letters(text):
+            return family
+    raise ValueError(f"{text!r} is not a family of PCM. Use one of: {', '.join(FAMILIES)}.")
 
 
 def family_warnings(family: str | None) -> list[str]:

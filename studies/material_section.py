@@ -4,14 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pcmdoe.objectives.keys import Section
 from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 from pcmdoe.physics.curves import Transition, latent_heat_needed
-from pcmdoe.physics.families import FAMILIES, family_key
+from pcmdoe.physics.families import known_family
 from pcmdoe.physics.materials import Material
-from pcmdoe.studies.errors import suggest
 
 KEYS = {key.name.removeprefix("material."): key for key in MATERIAL_KEYS}
 _IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
@@ -22,7 +21,7 @@ def _bounded(name: str, default: Any = None) -> Any:
     return Field(default, title=key.label, ge=key.low, le=key.high)
 
 
-def _solid_and_liquid(name: str) -> PlainValidator:
+def _solid_and_liquid(name: str) -> BeforeValidator:
     """Take one number or two. A union would report one error for each of its branches."""
     key = KEYS[name]
 
@@ -37,15 +36,7 @@ def _solid_and_liquid(name: str) -> PlainValidator:
             raise ValueError(f"must be from {key.low:g} to {key.high:g} {key.unit}.")
         return float(pair[0]), float(pair[1])
 
-    return PlainValidator(validate)
-
-
-def known_family(text: str) -> str:
-    """A misspelt family is refused, since it would lose its warnings."""
-    family = family_key(text)
-    if family is None:
-        raise ValueError(f"{text!r} is not a family of PCM. {suggest(text, FAMILIES)}")
-    return family
+    return BeforeValidator(validate)
 
 
 class MaterialSection(Section):
