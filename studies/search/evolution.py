@@ -1,13 +1,57 @@
-"""The best design on surfaces that cost nothing to evaluate."""
+"""Differential evolution, for merits that cost next to nothing: surfaces and local models."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from pcmdoe.doe.factors import Factor
 from pcmdoe.objectives.desirability import Criteria, Responses
+from pcmdoe.physics.arrays import Floats
 from pcmdoe.studies.search.space import Space
+
+_CROSSOVER = 0.9
+_LEADING_SHARE = 0.15
+
+
+def evolve(
+    space: Space,
+    merit_of: Callable[[Floats], Floats],
+    points: Floats,
+    box: tuple[Any, Any],
+    rng: np.random.Generator,
+) -> Iterator[tuple[Floats, Floats]]:
+    """Each generation's designs and merits, without end. Axes are island, member and factor.
+
+    Islands do not mix; they only share each call of `merit_of`. A member moves towards one of its
+    island's leaders, and by the difference of two others (Zhang and Sanderson's current-to-pbest).
+    Differences line up with a ridge by themselves, so kinks and limits need no special care.
+    """
+    islands, members, _ = points.shape
+    island = np.arange(islands)[:, None]
+    leaders = max(round(_LEADING_SHARE * members), 2)
+    designs = space.snap(points)
+    merit = merit_of(designs)
+    while True:
+        yield designs, merit
+        ranked = np.argsort(-merit, axis=1, kind="stable")
+        leader = points[island, ranked[island, rng.integers(leaders, size=merit.shape)]]
+        one, other = points[island, rng.integers(members, size=(2, *merit.shape))]
+        moved = points + rng.uniform(0.4, 1, (islands, members, 1)) * (leader - points + one - other)
+        chance = rng.random(points.shape)
+        if space.is_choice.any():
+            # Levels have no order: they are inherited whole, or drawn anew.
+            inherited = np.where(chance < 0.5, leader, one)
+            levels = np.where(chance < 0.1, space.sample(rng, islands, members), inherited)
+            moved = np.where(space.is_choice, levels, moved)
+        trial = np.where(chance < _CROSSOVER, moved, points).clip(*box)
+        tried = space.snap(trial)
+        tried_merit = merit_of(tried)
+        better = tried_merit >= merit
+        points = np.where(better[..., None], trial, points)
+        designs = np.where(better[..., None], tried, designs)
+        merit = np.where(better, tried_merit, merit)
 
 
 def optimise(
@@ -16,13 +60,31 @@ def optimise(
     predict: Callable[[dict[str, Any]], Responses],
     seed: int,
 ) -> dict[str, Any]:
+    """The buildable design of highest merit. `predict` maps columns of factors to responses."""
     space, rng = Space(factors), np.random.default_rng(seed)
-    points = rng.random((200, len(factors)))
-    merit = criteria.merit(predict(space.columns(points)))
-    for _ in range(200):
-        a, b, c = points[rng.integers(200, size=(3, 200))]
-        trial = np.where(rng.random(points.shape) < 0.9, a + 0.6 * (b - c), points).clip(0, 1)
-        tried = criteria.merit(predict(space.columns(trial)))
-        points, merit = np.where((tried >= merit)[:, None], trial, points), np.maximum(tried, merit)
-    best = space.columns(points[[merit.argmax()]])
+    count = len(factors)
+
+    def merit_of(points: Floats) -> Floats:
+        predicted = predict(space.columns(points.reshape(-1, count)))
+        return criteria.merit(predicted).reshape(points.shape[:-1])
+
+    def after(generations: int, points: Floats, box: tuple[Any, Any]) -> tuple[Floats, Floats]:
+        return next(islice(evolve(space, merit_of, points, box, rng), generations, None))
+
+    if space.size <= 50_000:
+        points = space.everything()
+        merit = merit_of(points)
+    else:
+        # Each island is first kept to its own part of the box, so that a narrow peak is not
+        # abandoned for a broad one. The best islands then go on, free, with new blood.
+        middles = space.sample(rng, 32)[:, None]
+        reach = np.where(space.is_choice, 1, 0.4)
+        low, high = (middles - reach).clip(0, 1), (middles + reach).clip(0, 1)
+        points, merit = after(30, low + (high - low) * space.sample(rng, 32, 24), (low, high))
+        for islands, generations in ((8, 60), (2, 40 + 15 * count)):
+            points = points[np.argsort(-merit.max(axis=1), kind="stable")[:islands]]
+            spread = np.where(space.is_choice, 0, rng.normal(0, 0.1, points.shape))
+            points = np.concatenate([points, (points + spread).clip(0, 1)], axis=1)
+            points, merit = after(generations, points, (0, 1))
+    best = space.columns(points.reshape(-1, count)[[merit.argmax()]])
     return {name: column.tolist()[0] for name, column in best.items()}

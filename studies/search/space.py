@@ -1,40 +1,107 @@
 """The designs that can be built, as points on which a search can do arithmetic."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pcmdoe.doe.factors import Choice, Factor, Range
+from pcmdoe.doe.factors import Choice, Factor
 from pcmdoe.physics.arrays import Floats
+
+_FINEST_DIVISION = 1e8  # of a range without a step
+_WIDEST_LOG_RANGE = 1e3  # a smaller minimum is more likely a stand-in for zero
+_LEVEL_DISTANCE = 0.5  # between two levels of a choice, where a whole range is 1
+
+
+def _lattice(factor: Factor) -> tuple[float, float, int]:
+    """The first value, the last, and the number of steps between them."""
+    if isinstance(factor, Choice):
+        return 0, len(factor.choices) - 1, len(factor.choices) - 1
+    low, high = factor.bounds
+    if factor.step is not None:
+        return low, high, round((high - low) / factor.step)
+    distinguishable = 1e13 * (high - low) / max(abs(low), abs(high))
+    return low, high, math.ceil(min(_FINEST_DIVISION, distinguishable))
 
 
 class Space:
-    """A point has a column a factor, each from 0 to 1. A choice's levels share that evenly."""
+    """A lattice in the unit cube. The last axis of an array of points has a place a factor.
+
+    Positive ranges are on a log scale, on which the power laws of engineering are planes.
+    """
 
     def __init__(self, factors: Sequence[Factor]) -> None:
         self.factors = tuple(factors)
+        self.is_choice = np.array([isinstance(factor, Choice) for factor in factors])
+        self._low, self._high, self._steps = np.array([_lattice(f) for f in factors], float).T
+        self._is_log = (self._low > 0) & (self._high <= _WIDEST_LOG_RANGE * self._low)
+        self._growth = np.divide(
+            self._high - self._low, self._low, out=np.ones(len(factors)), where=self._is_log
+        )
+        self._log_span = np.log1p(self._growth)
+        self.size = math.prod(int(steps) + 1 for steps in self._steps)
+
+    def _places(self, points: Floats) -> Floats:
+        """For each factor, how many steps the nearest design lies above the first value."""
+        share = np.where(self._is_log, np.expm1(points * self._log_span) / self._growth, points)
+        return np.rint(share.clip(0, 1) * self._steps) + 0.0
+
+    def _at(self, places: Floats) -> Floats:
+        share = places / self._steps
+        return np.where(self._is_log, np.log1p(share * self._growth) / self._log_span, share)
+
+    def snap(self, points: Floats) -> Floats:
+        """The nearest designs. Equal designs give points that are equal to the bit."""
+        return self._at(self._places(points))
+
+    def step_at(self, points: Floats) -> Floats:
+        """The length of one step upwards."""
+        return self._at(self._places(points) + 1) - self.snap(points)
+
+    def everything(self) -> Floats:
+        places = np.indices(tuple(int(steps) + 1 for steps in self._steps))
+        return self._at(places.reshape(len(self.factors), -1).T.astype(float))
+
+    def sample(self, rng: np.random.Generator, *shape: int) -> Floats:
+        """Latin hypercubes, a little larger than the box: optima often lie on its faces."""
+        strata = rng.random((*shape, len(self.factors))).argsort(axis=-2)
+        even = (strata + rng.random(strata.shape)) / shape[-1]
+        margin = np.maximum(0.5 / self._steps, np.where(self.is_choice, 0, 0.08))
+        return self.snap(even * (1 + 2 * margin) - margin)
+
+    def coordinates(self, points: Floats) -> Floats:
+        """For measuring distance: a choice has an axis a level, so that its order is nothing."""
+        if not self.is_choice.any():
+            return points
+        levels = [
+            np.eye(int(steps) + 1)[np.rint(points[..., axis] * steps).astype(int)]
+            for axis, steps in enumerate(self._steps)
+            if self.is_choice[axis]
+        ]
+        apart = np.concatenate(levels, axis=-1) * _LEVEL_DISTANCE / math.sqrt(2)
+        return np.concatenate([points[..., ~self.is_choice], apart], axis=-1)
 
     def columns(self, points: Floats) -> dict[str, Any]:
-        columns: dict[str, Any] = {}
-        for factor, unit in zip(self.factors, np.clip(points, 0, 1).T, strict=True):
-            if isinstance(factor, Choice):
-                count = len(factor.choices)
-                levels = np.minimum(unit * count, count - 1).astype(int)
-                columns[factor.name] = np.array(factor.choices, dtype=object)[levels]
-            else:
-                low, high = factor.bounds
-                columns[factor.name] = factor.snap(low + unit * (high - low))
-        return columns
+        """A table of points in natural units, by factor."""
+        share = self._places(points) / self._steps
+        values = self._low * (1 - share) + self._high * share
+        return {
+            factor.name: np.array(factor.choices, dtype=object)[np.rint(column).astype(int)]
+            if isinstance(factor, Choice)
+            else factor.snap(column)
+            for factor, column in zip(self.factors, values.T, strict=True)
+        }
 
     def points(self, designs: pd.DataFrame) -> Floats:
-        return np.column_stack(
+        values = np.column_stack(
             [
-                (designs[f.name].to_numpy(float) - f.bounds[0]) / (f.bounds[1] - f.bounds[0])
-                if isinstance(f, Range)
-                else (np.array([f.choices.index(v) for v in designs[f.name]]) + 0.5)
-                / len(f.choices)
-                for f in self.factors
+                [factor.choices.index(level) for level in designs[factor.name]]
+                if isinstance(factor, Choice)
+                else np.asarray(designs[factor.name], dtype=float)
+                for factor in self.factors
             ]
         )
+        share = (values - self._low) / (self._high - self._low)
+        return self._at(np.rint(share.clip(0, 1) * self._steps) + 0.0)
