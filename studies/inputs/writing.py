@@ -36,8 +36,8 @@ def check_table_path(path: Path) -> None:
             if path.is_dir():
                 raise ValueError("is a folder. Name a file.")
             folder = next(parent for parent in path.resolve().parents if parent.exists())
-        except OSError as error:
-            raise ValueError(f"cannot be written: {error.strerror or error}.") from error
+        except (OSError, RuntimeError) as error:  # the second is a loop of links
+            raise ValueError(f"cannot be written: {error}.") from error
         if not folder.is_dir():
             raise ValueError(f"cannot be written: {folder} is not a folder.")
         if not os.access(folder, os.W_OK):

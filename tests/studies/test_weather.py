@@ -84,7 +84,7 @@ def check_against_pvlib(path):
     np.testing.assert_array_equal(whole.temperature_c[1:], theirs.temp_air)
     assert whole.pressure_kpa == pytest.approx(theirs.atmospheric_pressure.mean() / 1000)
     assert (whole.days, whole.interval_s) == (365, 3600)
-    hottest = theirs[theirs.index.dayofyear == theirs.temp_air.idxmax().dayofyear]
+    hottest = theirs[theirs.index.day_of_year == theirs.temp_air.idxmax().day_of_year]
     np.testing.assert_array_equal(
         read_climate(path, day="hottest").temperature_c[1:], hottest.temp_air
     )
