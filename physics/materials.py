@@ -72,9 +72,12 @@ class Material:
 
     def enthalpy(self, temperature: Values, *, cooling: bool = False) -> Floats:
         """J/kg on the heating or the cooling branch, extended with cp beyond the transition."""
+        return self.enthalpy_at(temperature, self.liquid_fraction(temperature, cooling=cooling))
+
+    def enthalpy_at(self, temperature: Values, fraction: Values) -> Floats:
+        """J/kg at any liquid fraction, such as one between the branches."""
         above = np.asarray(temperature, dtype=float) - self.melt
         solid, liquid = self.cp
-        fraction = self.liquid_fraction(temperature, cooling=cooling)
         return solid * above + fraction * (self.latent + (liquid - solid) * above)
 
 

@@ -1,0 +1,211 @@
+"""A plate store in time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+from pcmdoe.physics import kernel
+from pcmdoe.physics.air import STANDARD_PRESSURE
+from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.channel import AirSide, air_side
+from pcmdoe.physics.discretisation import grid, material_table, steepest_width, stepping
+from pcmdoe.physics.inlet import Inlet, Room, step
+from pcmdoe.physics.materials import LIBRARY
+from pcmdoe.physics.melt_convection import cavity_factor
+from pcmdoe.physics.plate_store import PlateStore
+
+MAX_CYCLES = 200
+# A cycle is closed when it nets less than this share of the heat that its swing could store.
+_CYCLE_TOLERANCE = 1e-4
+_ROOM_DRIVE = 20.0  # K; a room is past its limits before it is further from the melting point
+_NO_ROOM = Room(heat=0.0, capacity=0.0)
+
+
+@dataclass(frozen=True)
+class History:
+    """The last cycle of a run. Time is the last axis; a batch has its designs on the first."""
+
+    time: Floats
+    """s."""
+    inlet: Floats
+    """°C."""
+    outlet: Floats
+    """°C, after the fan."""
+    liquid_fraction: Floats
+    stored: Floats
+    """Heat gained by PCM and shell since the start of the run, J."""
+    cooling: Floats
+    """The integral of `power` since the start of the run, J."""
+    pcm_entry: Floats
+    """Mean across the plate, °C."""
+    pcm_middle: Floats
+    pcm_exit: Floats
+    surface: Floats
+    """Mean temperature of the plates' faces, °C."""
+    conductivity_ratio: Floats
+    """λeff/λ of the melt."""
+    air: AirSide
+    energy_residual: Floats
+    """Heat given up by the air less heat stored, over all the heat exchanged."""
+    cycles: NDArray[np.int64]
+    cyclic: NDArray[np.bool_]
+    """Whether the last cycle ended as it began."""
+
+    @property
+    def power(self) -> Floats:
+        """W, positive when the air is cooled, net of fan heat."""
+        return np.asarray(self.air.capacity)[..., None] * (self.inlet - self.outlet)
+
+
+def simulate(
+    store: PlateStore,
+    *,
+    flow: Values,
+    inlet: Inlet,
+    initial: Values,
+    pressure: Values = STANDARD_PRESSURE,
+    casing_ambient: Values = np.nan,
+    refinement: float = 1.0,
+) -> History:
+    """Run a store, or a batch of them, from a uniform temperature.
+
+    `flow` is in m³/s, `initial` in °C (also the room's) and `pressure` in Pa. The casing stands in
+    the inlet air unless `casing_ambient` is given. `refinement` multiplies the cells, layers and
+    steps; at 1 the outlet is within 0.2 K of converged. A design's result never depends on the
+    rest of its batch, and threads may run batches side by side.
+    """
+    air = air_side(store, flow, pressure)
+    fields = _design_fields(store, air, inlet, initial, casing_ambient, refinement)
+    batch_shape = np.broadcast_shapes(*map(np.shape, fields.values()))
+    designs = np.zeros(batch_shape, kernel.DESIGN)
+    for name, values in fields.items():
+        designs[name] = values
+    if not all(np.isfinite(values).all() for name, values in fields.items() if name != "ambient"):
+        raise ValueError(
+            "every dimension, flow and temperature must be finite, and sizes positive."
+        )
+    materials, _ = store.distinct_materials
+    traces, outcomes = kernel.run(
+        designs.reshape(-1),
+        np.array([material_table(material) for material in materials], kernel.MATERIAL),
+        inlet.shape,
+        inlet.interval,
+        inlet.repeats or MAX_CYCLES,
+        inlet.repeats is None,
+    )
+    traces = traces.reshape(*batch_shape, *traces.shape[1:])
+    outcomes = outcomes.reshape(batch_shape)
+    return History(
+        time=inlet.time,
+        inlet=traces[..., kernel.INLET],
+        outlet=traces[..., kernel.OUTLET],
+        liquid_fraction=traces[..., kernel.LIQUID],
+        stored=traces[..., kernel.STORED],
+        cooling=traces[..., kernel.COOLING],
+        pcm_entry=traces[..., kernel.ENTRY],
+        pcm_middle=traces[..., kernel.MIDDLE],
+        pcm_exit=traces[..., kernel.EXIT],
+        surface=traces[..., kernel.SURFACE],
+        conductivity_ratio=traces[..., kernel.RATIO],
+        air=air,
+        energy_residual=outcomes["residual"],
+        cycles=outcomes["cycles"],
+        cyclic=outcomes["cyclic"] != 0,
+    )
+
+
+def compile_kernel(before_compiling: Callable[[], None]) -> None:
+    """Load the kernel from numba's cache, or else announce that it must be compiled, and do so."""
+
+    class Announcer(event.Listener):
+        announced = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.announced:
+                self.announced = True
+                before_compiling()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    store = PlateStore(LIBRARY["RT27"], mass=1.0, length=1.0, plate=0.01, gap=0.01, walls=1)
+    with event.install_listener("numba:compile", Announcer()):
+        simulate(store, flow=0.1, inlet=step(to=20.0, hours=0.001), initial=20.0)
+
+
+def _design_fields(
+    store: PlateStore,
+    air: AirSide,
+    inlet: Inlet,
+    initial: Values,
+    casing_ambient: Values,
+    refinement: float,
+) -> dict[str, Values]:
+    materials, places = store.distinct_materials
+    melt = store.of_material("melt")
+    room = inlet.room or _NO_ROOM
+    if inlet.room:
+        coldest, hottest = initial, np.maximum(initial, melt + _ROOM_DRIVE)
+    else:
+        ends = [inlet.base + inlet.scale * end for end in (inlet.shape.min(), inlet.shape.max())]
+        coldest, hottest = np.minimum(*ends), np.maximum(*ends)
+    to_be_cooled = (coldest + hottest) / 2 < initial
+    coldest, hottest = np.minimum(coldest, initial), np.maximum(hottest, initial)
+    # A cycle meets the store gradually, so only half its swing acts at once.
+    jump = 0 if inlet.room else np.abs(inlet.base + inlet.scale * inlet.shape[0] - initial)
+    sharpest_change = np.abs(inlet.scale) * np.abs(np.diff(inlet.shape)).max()
+    sudden = np.maximum(np.maximum(jump, sharpest_change), 1e-6)
+    drive = np.maximum(sudden, (hottest - coldest) / 2)
+
+    fraction, enthalpy = _initial_state(store, initial, to_be_cooled)
+    swing = store.of_material("latent") + store.of_material("cp")[..., 0] * (1 + hottest - coldest)
+    width = np.array([steepest_width(material) for material in materials])[places]
+    lowest_conductivity = store.of_material("conductivity").min(axis=-1)
+    shell_resistance = store.shell_thickness / store.shell.conductivity
+    through_shell = 1 / (1 + air.convection * shell_resistance)
+    biot = through_shell * air.convection * store.plate / 2 / lowest_conductivity
+    uptake = through_shell * air.convection * 2 * store.plate_area / (1 + biot / 2)
+    return {
+        "material": places,
+        "area": 2 * store.plate_area,
+        "depth": store.plate / 2,
+        "convection": air.convection,
+        "shell_capacity": store.shell_thickness * store.shell.heat_capacity,
+        "shell_resistance": shell_resistance,
+        "cavity": cavity_factor(store.plate / 2, store.plate_height),
+        "air_capacity": air.capacity,
+        "fan_heat": store.fan_heat,
+        "casing_loss": store.casing_loss,
+        "ambient": casing_ambient - melt,
+        "base": inlet.base if inlet.room else inlet.base - melt,
+        "scale": inlet.scale,
+        "initial": initial - melt,
+        "initial_enthalpy": enthalpy,
+        "initial_fraction": fraction,
+        "room_heat": room.heat,
+        "room_capacity": room.capacity,
+        "outside": room.outside - melt,
+        "ventilation": room.ventilation,
+        "cycle_tolerance": _CYCLE_TOLERANCE * store.mass * swing,
+        **grid(through_shell * air.ntu, biot, drive, width, refinement),
+        **stepping(inlet.interval, store.mass * swing / (uptake * sudden), refinement),
+    }
+
+
+def _initial_state(
+    store: PlateStore, initial: Values, to_be_cooled: NDArray[np.bool_]
+) -> tuple[Floats, Floats]:
+    """Liquid fraction and enthalpy, on the branch along which the run will set out."""
+    materials, places = store.distinct_materials
+    places, temperature, cooling = np.broadcast_arrays(places, initial, to_be_cooled)
+    fraction, enthalpy = np.empty(places.shape), np.empty(places.shape)
+    for place, material in enumerate(materials):
+        for branch in (False, True):
+            rows = (places == place) & (cooling == branch)
+            if rows.any():
+                fraction[rows] = material.liquid_fraction(temperature[rows], cooling=branch)
+                enthalpy[rows] = material.enthalpy(temperature[rows], cooling=branch)
+    return fraction, enthalpy
