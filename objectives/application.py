@@ -31,8 +31,8 @@ class Application(Model):
     """A model set up from a study file.
 
     Keys of `[design]` go by their bare names; the others are dotted, as in `conditions.low_c` or
-    `material.melt_c`. A subclass refuses a set-up that makes no sense with a ValueError that
-    names the key.
+    `material.melt_c`. A subclass refuses settings that make no sense with a ValueError that
+    names the key; a design that makes no sense fails alone, through `conflicts`.
     """
 
     name: ClassVar[str]
@@ -46,17 +46,40 @@ class Application(Model):
     def respond(self, batch: "Batch") -> tuple[dict[str, Any], dict[str, Any]]:
         """Responses by name, and for each warning the designs it concerns (scalars broadcast)."""
 
+    def conflicts(self, batch: "Batch") -> dict[str, Any]:
+        """For each way in which valid values can contradict each other, the designs that do."""
+        return {}
+
+    def refusals(self, designs: pd.DataFrame) -> dict[int, str]:
+        reasons: dict[int, str] = {}
+        for name in designs.columns:
+            key, values = self.keys[name], designs[name].to_numpy()
+            for row in np.flatnonzero(~key.accepts(values)):
+                reasons.setdefault(int(row), f"{name} is {values[row]}; it must be {key.rule}.")
+        valid = np.delete(np.arange(len(designs)), list(reasons))
+        batch = Batch(self, designs.iloc[valid] if reasons else designs)
+        for reason, rows in self.conflicts(batch).items():
+            for row in valid[np.broadcast_to(rows, batch.size)]:
+                reasons.setdefault(int(row), reason)
+        return dict(sorted(reasons.items()))
+
     def evaluate(self, designs: pd.DataFrame) -> Evaluation:
-        size = len(designs)
-        values, cautions = self.respond(Batch(self, designs))
+        failures = self.refusals(designs)
+        valid = np.delete(np.arange(len(designs)), list(failures))
         names = [quantity.name for quantity in self.responses]
-        table = np.empty((size, len(names)))
-        for column, name in enumerate(names):
-            table[:, column] = values[name]
-        return Evaluation(
-            pd.DataFrame(table, columns=names),
-            {text: np.broadcast_to(rows, size) for text, rows in cautions.items() if np.any(rows)},
-        )
+        table = np.full((len(designs), len(names)), np.nan)
+        cautions = {}
+        if len(valid):
+            values, concerns = self.respond(
+                Batch(self, designs.iloc[valid] if failures else designs)
+            )
+            for column, name in enumerate(names):
+                table[valid, column] = values[name]
+            for text, rows in concerns.items():
+                if np.any(rows):
+                    cautions[text] = np.zeros(len(designs), dtype=bool)
+                    cautions[text][valid] = rows
+        return Evaluation(pd.DataFrame(table, columns=names), cautions, failures)
 
     def single(self, design: Design) -> "Batch":
         return Batch(self, pd.DataFrame([design], index=[0]))
@@ -83,7 +106,6 @@ class Application(Model):
         return self.setup.sections["design"].model_dump(exclude_none=True)
 
     def nominal(self, key: str, design: Design) -> Any:
-        """The value of a key in a design; None where it is optional and not given."""
         if key in design:
             return design[key]
         section, _, name = key.rpartition(".")

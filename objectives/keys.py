@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 from pydantic.fields import FieldInfo
 
@@ -24,6 +26,20 @@ class Key(Quantity):
     integer: bool = False
     choices: tuple[str, ...] | None = None
     """The valid words of a key that is not a number."""
+
+    @property
+    def rule(self) -> str:
+        if self.choices is not None:
+            return f"one of {', '.join(self.choices)}"
+        kind = "a whole number" if self.integer else "a number"
+        return f"{kind} from {self.low:.12g} to {self.high:.12g}"
+
+    def accepts(self, values: NDArray[Any]) -> NDArray[np.bool_]:
+        if self.choices is not None:
+            return np.isin(values.astype(str), self.choices)
+        numbers = values.astype(float)
+        whole = numbers == np.round(numbers) if self.integer else True
+        return (self.low <= numbers) & (numbers <= self.high) & whole
 
 
 class Section(BaseModel):

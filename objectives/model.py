@@ -1,7 +1,7 @@
 """The seam under every study: a table of designs in, a table of responses out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pcmdoe.objectives.keys import Quantity
+from pcmdoe.objectives.keys import Key, Quantity
 
 Design = Mapping[str, Any]
 
@@ -52,6 +52,8 @@ class Model(ABC):
 
     batch_size: int = 1
     """The most designs worth handing over at once; it bounds memory and unsaved work."""
+    shares_cores: bool = True
+    """Whether batches may run side by side without the user asking for it."""
     cost_response: str | None = None
     """Among designs that meet every goal in full, the lowest of this response wins."""
 
@@ -65,12 +67,21 @@ class Model(ABC):
         return ()
 
     @property
-    def inputs(self) -> Sequence[Quantity]:
+    def inputs(self) -> Sequence[Key]:
+        """Empty if any column is accepted."""
         return ()
 
     @property
     def start(self) -> Design:
         """The design that columns override."""
+        return {}
+
+    def nominal(self, key: str, design: Design) -> Any:
+        """The value of a key in a design; None where it has none."""
+        return design.get(key, self.start.get(key))
+
+    def refusals(self, designs: pd.DataFrame) -> dict[int, str]:
+        """Why a row cannot be evaluated, by its position, where that is known beforehand."""
         return {}
 
     @property
@@ -91,6 +102,10 @@ class Model(ABC):
         """Reasons, apart from `tested_range`, why this design needs an experiment."""
         return []
 
+    def remarks(self, design: Design) -> list[str]:
+        """Warnings that matter only for a design that is about to be built."""
+        return []
+
     def assumptions(self) -> list[str]:
         """What a reader of the report must know of the model."""
         return []
@@ -103,5 +118,8 @@ class Model(ABC):
         """A `kind` of drawing and the dimensions to put on it."""
         return None
 
-    def close(self) -> None:  # noqa: B027 - optional, like the methods above
+    def prepare(self, tell: Callable[[str], None]) -> None:  # noqa: B027 - optional
+        """Do any slow start-up now, and `tell` what the wait is for."""
+
+    def close(self) -> None:  # noqa: B027 - optional
         """Release any processes that the model started."""

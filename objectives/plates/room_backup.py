@@ -1,0 +1,127 @@
+"""Room backup: the store holds a room down when its cooling fails."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, cast
+
+import numpy as np
+import pandas as pd
+
+from pcmdoe.objectives.application import Batch
+from pcmdoe.objectives.keys import Quantity, Section, number, setting
+from pcmdoe.objectives.model import Design
+from pcmdoe.objectives.plates.base import MELTED, Findings, PlateApplication
+from pcmdoe.objectives.plates.sections import (
+    MAX_HOURS,
+    PlateConditions,
+    PlateCost,
+    PlateDesign,
+    temperature,
+)
+from pcmdoe.objectives.plates.traces import at_time, first_reached
+from pcmdoe.physics.air import air_at
+from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.inlet import HOUR, Inlet, Room, room_loop
+from pcmdoe.physics.simulation import History
+
+_MELTED_AT = 3 * HOUR
+
+
+class RoomConditions(PlateConditions):
+    heat_w: float = number("Heat load", "W", 0.1, 1e7, 5000.0)
+    initial_c: float = temperature("Starting temperature", 22.0)
+    room_capacity_kj_k: float = number("Heat capacity of the room", "kJ/K", 1, 1e8, 1200.0)
+    outside_c: float = temperature("Outside temperature", 40.0)
+    ventilation_m3_h: float = number("Ventilation", "m³/h", 0, 1e7, 0.0)
+    warn_c: float = temperature("Warning temperature", 38.0)
+    trip_c: float = temperature("Trip temperature", 44.0)
+    hours: float = setting("Duration", "h", 12.0, ge=0.001, le=MAX_HOURS)
+
+
+class RoomBackup(PlateApplication):
+    name = "room-backup"
+    sections: ClassVar[dict[str, type[Section]]] = {
+        "design": PlateDesign,
+        "conditions": RoomConditions,
+        "cost": PlateCost,
+    }
+    own_responses = (
+        Quantity("extra_time_warn_min", "Extra time to the warning", "min"),
+        Quantity("extra_time_trip_min", "Extra time to the trip", "min"),
+        MELTED,
+    )
+
+    def conflicts(self, batch: Batch) -> dict[str, Any]:
+        initial, warn, trip = (batch[f"conditions.{key}_c"] for key in ("initial", "warn", "trip"))
+        return {
+            "conditions.warn_c must be above conditions.initial_c.": warn <= initial,
+            "conditions.trip_c must not be below conditions.warn_c.": trip < warn,
+        }
+
+    def drive(self, batch: Batch) -> tuple[Inlet, Values]:
+        hours = cast(RoomConditions, self.setup.sections["conditions"]).hours
+        inlet = room_loop(_room(batch), hours, offset=batch["conditions.inlet_offset_k"])
+        return inlet, batch["conditions.initial_c"]
+
+    def read(self, batch: Batch, history: History) -> Findings:
+        time, end = history.time, history.time[-1]
+        with_store = history.inlet - batch["conditions.inlet_offset_k"][:, None]
+        without = _unaided(batch, time)
+        values = {"melted_pct": 100 * at_time(time, history.liquid_fraction, _MELTED_AT)}
+        cautions: dict[str, Any] = {
+            "conditions.hours is under 3, so melted_pct is that at the end.": end < _MELTED_AT
+        }
+        for event in ("warn", "trip"):
+            level = batch[f"conditions.{event}_c"][:, None]
+            aided, unaided = (first_reached(time, room - level) for room in (with_store, without))
+            values[f"extra_time_{event}_min"] = (np.fmin(aided, end) - np.fmin(unaided, end)) / 60
+            cautions[
+                f"With the store the room stays below conditions.{event}_c to the end, so "
+                f"extra_time_{event}_min is at least the figure given. Raise conditions.hours "
+                "to see more."
+            ] = np.isnan(aided)
+            cautions[
+                f"Even without the store the room stays below conditions.{event}_c to the end, so "
+                "the store gains no time there."
+            ] = np.isnan(unaided)
+        # After the trip the load is off, so the hotter hours that follow say nothing of the design.
+        tripped = np.maximum.accumulate(with_store, axis=1) > batch["conditions.trip_c"][:, None]
+        values["conductivity_ratio"] = np.where(tripped, 1, history.conductivity_ratio).max(axis=1)
+        return values, cautions
+
+    @property
+    def series_quantities(self) -> Sequence[Quantity]:
+        return [
+            *super().series_quantities,
+            Quantity("room_c", "Room with the store", "°C"),
+            Quantity("room_without_store_c", "Room without the store", "°C"),
+        ]
+
+    def series(self, design: Design) -> pd.DataFrame:
+        series, single = super().series(design), self.single(design)
+        return series.assign(
+            room_c=series["inlet_c"] - single["conditions.inlet_offset_k"][0],
+            room_without_store_c=_unaided(single, series["time_s"].to_numpy())[0],
+        )
+
+    def assumptions(self) -> list[str]:
+        return [
+            "The room is one well-mixed heat capacity with a constant load and walls that pass no "
+            "heat. The default capacity and starting temperature are assumed. Ventilation runs "
+            "only while the room is hotter than outside.",
+            *super().assumptions(),
+        ]
+
+
+def _room(batch: Batch) -> Room:
+    outside = batch["conditions.outside_c"]
+    air = air_at(outside, batch["conditions.pressure_kpa"] * 1e3)
+    return Room(
+        heat=batch["conditions.heat_w"],
+        capacity=batch["conditions.room_capacity_kj_k"] * 1e3,
+        outside=outside,
+        ventilation=air.density * air.cp * batch["conditions.ventilation_m3_h"] / HOUR,
+    )
+
+
+def _unaided(batch: Batch, time: Floats) -> Floats:
+    return _room(batch).unaided_temperature(batch["conditions.initial_c"], time[:, None]).T

@@ -1,0 +1,79 @@
+"""Solar cooling: the store cools the condenser air of an absorption chiller."""
+
+from typing import ClassVar, cast
+
+import numpy as np
+from pydantic import field_validator
+
+from pcmdoe.objectives.application import Batch
+from pcmdoe.objectives.keys import Quantity, Section, number, setting
+from pcmdoe.objectives.plates.base import Findings
+from pcmdoe.objectives.plates.day_cycle import DayConditions, FreeCooling
+from pcmdoe.objectives.plates.sections import temperature
+from pcmdoe.objectives.plates.traces import interval_means
+from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.inlet import DAY, HOUR
+from pcmdoe.physics.simulation import History
+
+
+class SolarConditions(DayConditions):
+    operating_hours: list[float] = setting("Chiller's hours of the day", "h", [10.0, 20.0])
+    cop: float = number("COP at the reference temperature", "", 0.01, 20, 0.51)
+    cop_reference_c: float = temperature("Reference temperature of the COP", 30.0)
+    cop_loss_pct_k: float = number("COP lost for each kelvin", "%/K", 0, 20, 3.5)
+
+    @field_validator("operating_hours")
+    @classmethod
+    def _within_a_day(cls, hours: list[float]) -> list[float]:
+        if len(hours) != 2 or not 0 <= hours[0] < hours[1] <= 24:
+            raise ValueError("give [start, end], in that order, between 0 and 24.")
+        return hours
+
+
+class SolarCooling(FreeCooling):
+    name = "solar-cooling"
+    sections: ClassVar[dict[str, type[Section]]] = FreeCooling.sections | {
+        "conditions": SolarConditions
+    }
+    own_responses = (
+        *FreeCooling.own_responses,
+        Quantity("mean_cop", "Mean COP"),
+        Quantity("mean_cop_without_store", "Mean COP without the store"),
+        Quantity("cop_gain_pct", "Gain in COP", "%"),
+    )
+
+    def in_use(self, time: Floats) -> Floats:
+        start, end = np.multiply(cast(SolarConditions, self.conditions).operating_hours, HOUR)
+        days, clock = np.divmod(time, DAY)
+        hours_run = days * (end - start) + np.clip(clock, start, end)
+        return np.diff(hours_run) / time[1]
+
+    def read(self, batch: Batch, history: History) -> Findings:
+        values, cautions = super().read(batch, history)
+        in_use = self.in_use(history.time)
+        reference, loss = batch["conditions.cop_reference_c"], batch["conditions.cop_loss_pct_k"]
+
+        def mean_cop(air: Floats) -> Floats:
+            kept = 1 - loss[:, None] / 100 * (interval_means(air) - reference[:, None])
+            weighted = (np.maximum(kept, 0) * in_use).sum(axis=1)
+            return batch["conditions.cop"] * weighted / in_use.sum()
+
+        with_store, without = mean_cop(history.outlet), mean_cop(history.inlet)
+        ratio = np.divide(with_store, without, out=np.full(batch.size, np.nan), where=without > 0)
+        values |= {
+            "mean_cop": with_store,
+            "mean_cop_without_store": without,
+            "cop_gain_pct": 100 * (ratio - 1),
+        }
+        stalled = (
+            "Without the store the chiller's COP is 0, so cop_gain_pct has no value. Check "
+            "conditions.cop_reference_c and conditions.cop_loss_pct_k."
+        )
+        return values, cautions | {stalled: without <= 0}
+
+    def assumptions(self) -> list[str]:
+        return [
+            *super().assumptions(),
+            "The chiller's COP falls in a straight line with its condenser air temperature; the "
+            "default slope is assumed. COP and hours above the limit count operating hours only.",
+        ]

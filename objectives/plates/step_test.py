@@ -1,0 +1,105 @@
+"""A store at one temperature meets air at another, or air that follows a log."""
+
+from functools import cached_property
+from typing import ClassVar, cast
+
+import numpy as np
+
+from pcmdoe.objectives.application import Batch, Setup
+from pcmdoe.objectives.keys import Quantity, Section, setting
+from pcmdoe.objectives.plates.base import MEAN_POWER, PEAK_POWER, Findings, PlateApplication
+from pcmdoe.objectives.plates.sections import (
+    MAX_HOURS,
+    PlateConditions,
+    PlateCost,
+    PlateDesign,
+    temperature,
+)
+from pcmdoe.objectives.plates.traces import at_time, first_reached
+from pcmdoe.physics.arrays import Values
+from pcmdoe.physics.inlet import HOUR, STEP_INTERVAL, Inlet, logged, step
+from pcmdoe.physics.simulation import History
+
+_COMPLETE = 0.99
+_MOST_SAMPLES = 200_000
+
+
+class StepConditions(PlateConditions):
+    initial_c: float = temperature("Starting temperature")
+    inlet_c: float | None = temperature("Inlet temperature", None)
+    inlet: str | None = setting("Table of time_s and inlet_c", default=None)
+    hours: float | None = setting("Duration", "h", None, ge=0.001, le=MAX_HOURS)
+    window_h: float = setting("Window of the mean power", "h", 1.0, ge=0.001, le=MAX_HOURS)
+    outlet_limit_c: float | None = temperature("Outlet limit", None)
+
+
+class StepTest(PlateApplication):
+    name = "step-test"
+    sections: ClassVar[dict[str, type[Section]]] = {
+        "design": PlateDesign,
+        "conditions": StepConditions,
+        "cost": PlateCost,
+    }
+    own_responses = (
+        PEAK_POWER,
+        MEAN_POWER,
+        Quantity("energy_kj", "Heat stored", "kJ"),
+        Quantity("phase_change_time_min", "Time to melt or freeze", "min"),
+        Quantity("time_to_limit_min", "Time to the outlet limit", "min"),
+    )
+
+    def __init__(self, setup: Setup) -> None:
+        self.conditions = conditions = cast(StepConditions, setup.sections["conditions"])
+        if (conditions.inlet_c is None) == (conditions.inlet is None):
+            raise ValueError("conditions: give either inlet_c or inlet (a table), and not both.")
+        if conditions.inlet is None and conditions.hours is None:
+            raise ValueError("conditions.hours is missing. Say how long the test runs.")
+        super().__init__(setup)
+
+    @cached_property
+    def _unshifted_inlet(self) -> Inlet:
+        hours = self.conditions.hours
+        if self.conditions.inlet is None:
+            return step(0.0, cast(float, hours))
+        time, temperatures = self.setup.files["inlet"]
+        duration = time[-1] if hours is None else hours * HOUR
+        if duration > min(time[-1] * (1 + 1e-6), MAX_HOURS * HOUR):
+            raise ValueError(
+                f"conditions.hours: {self.conditions.inlet} covers {time[-1] / HOUR:.6g} h. Set "
+                f"hours to no more than that, and to at most {MAX_HOURS}."
+            )
+        finest = max(np.diff(time).min(), 1.0, duration / _MOST_SAMPLES)
+        return logged(time, temperatures, duration, min(finest, STEP_INTERVAL))
+
+    def drive(self, batch: Batch) -> tuple[Inlet, Values]:
+        inlet = self._unshifted_inlet
+        base = np.nan_to_num(batch["conditions.inlet_c"]) + batch["conditions.inlet_offset_k"]
+        return Inlet(inlet.shape, inlet.interval, base), batch["conditions.initial_c"]
+
+    def read(self, batch: Batch, history: History) -> Findings:
+        time, power = history.time, history.power
+        window = min(self.conditions.window_h * HOUR, time[-1])
+        midrange = (history.inlet.min(axis=1) + history.inlet.max(axis=1)) / 2
+        heated = (midrange >= batch["conditions.initial_c"])[:, None]
+        changed = np.where(heated, history.liquid_fraction, 1 - history.liquid_fraction)
+        change_time = first_reached(time, changed - _COMPLETE)
+        limit = batch["conditions.outlet_limit_c"]
+        past_limit = np.where(heated, 1, -1) * (history.outlet - limit[:, None])
+        limit_time = first_reached(time, past_limit)
+        values = {
+            "peak_power_w": power[np.arange(batch.size), np.abs(power).argmax(axis=1)],
+            "mean_power_w": at_time(time, history.cooling, window) / window,
+            "energy_kj": history.stored[:, -1] / 1e3,
+            "phase_change_time_min": change_time / 60,
+            "time_to_limit_min": limit_time / 60,
+        }
+        cautions = {
+            "The PCM is not 99 % melted or frozen by the end, so phase_change_time_min has no "
+            "value. Raise conditions.hours, or take the inlet further past the melting "
+            "point.": np.isnan(change_time),
+            "The outlet does not reach conditions.outlet_limit_c, so time_to_limit_min has no "
+            "value. Raise conditions.hours.": np.isnan(limit_time) & ~np.isnan(limit),
+            "The test is shorter than conditions.window_h, so mean_power_w is the mean of the "
+            "whole test.": window < self.conditions.window_h * HOUR * (1 - 1e-9),
+        }
+        return values, cautions

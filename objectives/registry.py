@@ -1,0 +1,21 @@
+"""The applications that a study file can name."""
+
+from pcmdoe.objectives.application import Application
+from pcmdoe.objectives.hot_water_tank import HotWaterTank
+from pcmdoe.objectives.plates.day_cycle import FreeCooling
+from pcmdoe.objectives.plates.room_backup import RoomBackup
+from pcmdoe.objectives.plates.solar_cooling import SolarCooling
+from pcmdoe.objectives.plates.step_test import StepTest
+from pcmdoe.objectives.slurry_exchanger import SlurryExchanger
+
+APPLICATIONS: dict[str, type[Application]] = {
+    application.name: application
+    for application in (
+        FreeCooling,
+        SolarCooling,
+        RoomBackup,
+        StepTest,
+        SlurryExchanger,
+        HotWaterTank,
+    )
+}
