@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pcmdoe.cli import materials, rig_exchanger, rig_store
+from pcmdoe.cli import materials, rig_exchanger, rig_store, simulate, study
 from pcmdoe.cli.console import note, say
 from pcmdoe.studies.errors import InputError
 
@@ -16,6 +16,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 rig = typer.Typer(no_args_is_help=True, help="Turn measured logs into model parameters.")
 rig.add_typer(rig_store.app)
 rig.add_typer(rig_exchanger.app)
+app.add_typer(study.app, name="study")
+app.command()(simulate.simulate)
 app.add_typer(materials.app, name="materials")
 app.add_typer(rig, name="rig")
 

@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,12 @@ def _replace(path: Path, data: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def check_not_input(output: Path, inputs: Iterable[Path | None]) -> None:
+    for path in inputs:
+        if path and path.is_file() and output.is_file() and output.samefile(path):
+            raise InputError(f"{output}: is an input of this command. Name another file to write.")
 
 
 def plain(value: Any) -> Any:

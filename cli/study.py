@@ -1,0 +1,145 @@
+"""`pcmdoe study …`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pcmdoe.cli.console import err, note, say, show_table
+from pcmdoe.cli.options import Scheduler, Settings, StudyArgument, WorkerCount
+from pcmdoe.studies.errors import InputError, suggest
+
+NO_FEASIBLE_DESIGN = 3
+INTERRUPTED = 130
+_STAGES = {
+    "start": "Simulating the starting design",
+    "plan": "Simulating the plan",
+    "confirm": "Confirming the surfaces' optimum",
+    "refine": "Refining on the simulator",
+    "similarity": "Searching inside the tested range",
+}
+
+app = typer.Typer(no_args_is_help=True, help="Plan, run and read design studies.")
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a study.")]
+
+
+@app.command()
+def run(
+    study: StudyArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Default: the study's file name with -study added."),
+    ] = None,
+    settings: Settings = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Find the best design and write its report. Run again on the same folder, it resumes."""
+    try:
+        from pcmdoe.cli.summary import summarise
+        from pcmdoe.studies.run import run_study
+        from pcmdoe.studies.study import load_study
+
+        loaded = load_study(study, settings or ())
+        folder = out or Path(f"{loaded.document.stem}-study")
+        with _progress(loaded.search.budget) as progress:
+            finished = run_study(
+                loaded, folder, workers=workers, scheduler=scheduler, tell=note, progress=progress
+            )
+        note("Drawing the report")
+        from pcmdoe.reports import write_report
+
+        write_report(finished)
+    except KeyboardInterrupt:
+        note("Stopped. Finished simulations are kept; run the same command again to go on.")
+        raise typer.Exit(INTERRUPTED) from None
+    summarise(finished)
+    if not finished.result["recommended"]["feasible"]:
+        raise typer.Exit(NO_FEASIBLE_DESIGN)
+
+
+@contextmanager
+def _progress(budget: int) -> Iterator[Callable[[str, int], None]]:
+    """A line for each stage, and on a terminal a bar."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), "simulations", TimeElapsedColumn())
+    announced = set()
+    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
+        task = bar.add_task("", total=budget)
+
+        def show(stage: str, runs: int) -> None:
+            if stage not in announced:
+                announced.add(stage)
+                note(_STAGES[stage])
+            bar.update(task, completed=runs)
+
+        yield show
+
+
+@app.command("list")
+def list_studies() -> None:
+    """List the bundled studies."""
+    from pcmdoe.studies.document import bundled_studies, read_document
+
+    rows = [(name, read_document(path).data["name"]) for name, path in bundled_studies().items()]
+    show_table(["Study", "Designs"], rows)
+
+
+@app.command()
+def init(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled study.")],
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="Default: NAME.toml")] = None,
+) -> None:
+    """Write an editable, commented copy of a bundled study."""
+    from pcmdoe.studies.document import bundled_studies
+    from pcmdoe.studies.files import write_atomically
+
+    bundled = bundled_studies()
+    if name not in bundled:
+        raise InputError(f"{name}: is not a bundled study. {suggest(name, bundled)}")
+    file = file or Path(f"{name}.toml")
+    if file.exists():
+        raise InputError(f"{file}: exists already. Name another file.")
+    write_atomically(file, bundled[name].read_bytes())
+    say(f"Wrote {file}. Edit it, then give it to `pcmdoe study run`.")
+
+
+@app.command()
+def plan(
+    study: StudyArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .tsv or .xlsx file.")],
+    settings: Settings = None,
+) -> None:
+    """Write the plan alone, as a table to fill in from a rig or another simulator."""
+    from pcmdoe.studies.sheet import write_plan
+
+    sheet = write_plan(study, out, settings or ())
+    keys = f'results = "{out.name}"' + (' and block = "block"' if "block" in sheet else "")
+    say(f"Wrote {len(sheet)} runs to {out}. Fill it in, then run a study with {keys}.")
+
+
+@app.command()
+def report(folder: Folder) -> None:
+    """Draw a finished study's report again, without simulating."""
+    from pcmdoe.studies.finished import open_study
+
+    finished = open_study(folder)
+    from pcmdoe.reports import write_report
+
+    say(f"Wrote {write_report(finished)}")
+
+
+@app.command()
+def dashboard(
+    folder: Folder,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0: any free.")] = 8080,
+) -> None:
+    """Serve optuna-dashboard on 127.0.0.1, for a finished study or a running one."""
+    from pcmdoe.studies.dashboard import HOST, dashboard_server
+
+    with dashboard_server(folder, port) as server, suppress(KeyboardInterrupt):
+        say(f"Serving http://{HOST}:{server.server_port}/ (Ctrl-C stops it)")
+        server.serve_forever()

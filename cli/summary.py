@@ -1,0 +1,107 @@
+"""What the terminal shows of a finished study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pcmdoe.cli.console import cell, say, show_table, warn
+from pcmdoe.studies.finished import FinishedStudy
+from pcmdoe.studies.layout import REPORT
+
+Result = Mapping[str, Any]
+_VERDICTS = {
+    "tested": "Similarity: inside the tested range; the design needs no new experiment.",
+    "pre-design": "Similarity: a pre-design, to be validated by experiment.",
+}
+
+
+def summarise(study: FinishedStudy) -> None:
+    result = study.result
+    recommended = result["recommended"]
+    title = "Recommended design" if recommended["feasible"] else "Nearest design (breaks a limit)"
+    basis = f"{result['simulations']} simulations" if recommended["simulated"] else "predicted"
+    say(f"\n{result['name']}\n{title}: D = {recommended['desirability']:.3f} ({basis})\n")
+    _show_design(result)
+    say()
+    _show_goals(result)
+    say()
+    for line in (*_classical(result), *_trust(result), *_cost(result)):
+        say(line)
+    warn(result["warnings"])
+    say(f"\nReport: {study.folder / REPORT}\nTables, result.json and the journal: {study.folder}")
+
+
+def _unit(result: Result, name: str) -> str:
+    return result["quantities"][name]["unit"]
+
+
+def _show_design(result: Result) -> None:
+    designs = {key: result[key]["design"] for key in ("recommended", "start") if result[key]}
+    rows = [
+        (name, *(design[name] for design in designs.values()), _unit(result, name))
+        for name in result["factors"]
+    ]
+    show_table(["Factor", *(key.capitalize() for key in designs), ""], rows)
+
+
+def _show_goals(result: Result) -> None:
+    recommended = result["recommended"]
+    rows = []
+    for name, goal in result["goals"].items():
+        worst = " or ".join(cell(goal[key]) for key in ("low", "high") if goal[key] is not None)
+        wanted = f"{goal['aim']}: {cell(goal['target'])} (worst {worst})"
+        rows.append((name, wanted, f"d = {recommended['desirabilities'][name]:.2f}"))
+    for limit in recommended["limits"]:
+        sides = {"min": "at least", "max": "at most"}
+        bounds = [f"{word} {cell(limit[k])}" for k, word in sides.items() if limit[k] is not None]
+        rows.append((limit["response"], ", ".join(bounds), "met" if limit["met"] else "BROKEN"))
+    show_table(
+        ["Response", "Value", "", "Goal or limit", ""],
+        [
+            (name, recommended["responses"][name], _unit(result, name), *rest)
+            for name, *rest in rows
+        ],
+    )
+    for name, ends in recommended.get("prediction_intervals", {}).items():
+        say(f"A new run gives {name} of {cell(ends['low'])} to {cell(ends['high'])} (95 %).")
+
+
+def _scored(entry: Result) -> str:
+    return f"{entry['desirability']:.3f}" + ("" if entry["feasible"] else ", outside the limits")
+
+
+def _classical(result: Result) -> list[str]:
+    lines = [f"The starting design has D = {_scored(result['start'])}."] if result["start"] else []
+    optimum = result["surface_optimum"]
+    if optimum and optimum["responses"]:
+        lines.append(
+            f"One quadratic promised D = {optimum['predicted_desirability']:.3f}; simulated, its "
+            f"optimum has {_scored(optimum)}."
+        )
+    return lines
+
+
+def _trust(result: Result) -> list[str]:
+    trust, inside = result["trust"], result["best_inside"]
+    if not result["similarity"]:
+        return trust["reasons"]
+    lines = [_VERDICTS[trust["verdict"]], *(f"  {reason}" for reason in trust["reasons"])]
+    if inside is None:
+        lines.append("  No design was found that is inside the tested range and meets the limits.")
+    elif inside["run"] != result["recommended"]["run"]:
+        lines.append(
+            f"  The best design inside the range (run {inside['run']}) has "
+            f"D = {inside['desirability']:.3f}, {inside['desirability_loss']:.3f} less."
+        )
+    return lines
+
+
+def _cost(result: Result) -> list[str]:
+    cost = result["cost"]
+    if not cost:
+        return []
+    line = f"Cost: {cost['investment_eur']:.0f} € with PCM at {cost['price_eur_kg']:g} €/kg."
+    if cost["competitor_eur"] is not None:
+        price = cost["break_even_price_eur_kg"]
+        outcome = "no PCM price breaks even" if price is None else f"break-even is {price:.2f} €/kg"
+        line += f" Against {cost['competitor_eur']:.0f} €, {outcome}."
+    return [line]

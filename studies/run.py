@@ -1,0 +1,78 @@
+"""The main job: from a checked study to a folder of results."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pcmdoe.studies import layout
+from pcmdoe.studies.files import to_json, write_atomically
+from pcmdoe.studies.finished import FinishedStudy, open_study
+from pcmdoe.studies.folder import claim
+from pcmdoe.studies.inputs.writing import write_table
+from pcmdoe.studies.journal import Journal
+from pcmdoe.studies.ledger import Ledger, Run, design_table, response_table
+from pcmdoe.studies.result import compile_result
+from pcmdoe.studies.stages import Findings, analyse, explore
+from pcmdoe.studies.study import Study
+from pcmdoe.studies.workers import start_workers
+
+
+def run_study(
+    study: Study,
+    folder: str | Path,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    tell: Callable[[str], None] = lambda _: None,
+    progress: Callable[[str, int], None] = lambda stage, runs: None,
+) -> FinishedStudy:
+    """Run a study into a folder, or resume it there. All is written but the report.
+
+    `tell` is given news for the user, and `progress` the stage and the number of runs so far.
+    """
+    folder = Path(folder)
+    with start_workers(study.model, workers, scheduler, tell) as pool, claim(folder, study):
+        journal = Journal(folder / layout.JOURNAL, study)
+        earlier = journal.runs()
+        if study.measurements:
+            findings = analyse(study, study.measurements)
+            journal.add(findings.runs[len(earlier) :])
+        else:
+            if earlier:
+                tell(f"Resuming: {len(earlier)} simulations are already done.")
+            done = len(earlier)
+
+            def keep(runs: Sequence[Run]) -> None:
+                nonlocal done
+                journal.add(runs)
+                done += len(runs)
+                progress(runs[0].stage, done)
+
+            findings = explore(study, Ledger(study, pool, earlier, keep))
+        _write_tables(folder, study, findings)
+        write_atomically(folder / layout.RESULT, to_json(compile_result(study, findings)))
+    return open_study(folder)
+
+
+def _write_tables(folder: Path, study: Study, findings: Findings) -> None:
+    runs = _run_table(study, findings.runs)
+    write_table(folder / layout.RUNS, runs)
+    front = runs.iloc[[run.number - 1 for run in findings.front]]
+    write_table(folder / layout.FRONT, front.drop(columns="failure"))
+    series = study.model.series(findings.recommended.design)
+    if series is not None:
+        write_table(folder / layout.SERIES, series)
+
+
+def _run_table(study: Study, runs: Sequence[Run]) -> pd.DataFrame:
+    responses = response_table(runs)
+    failures = pd.Series([run.failure for run in runs], dtype=object)
+    labels = pd.DataFrame(
+        {"run": [run.number for run in runs], "stage": [run.stage for run in runs]}
+    )
+    return pd.concat([labels, design_table(runs), responses], axis=1).assign(
+        desirability=pd.Series(study.criteria.desirability(responses)).where(failures.isna()),
+        feasible=study.criteria.feasible(responses) & failures.isna(),
+        failure=failures,
+    )

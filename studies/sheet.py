@@ -1,0 +1,60 @@
+"""A study's plan alone, as a table to fill in from a rig or another simulator."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pcmdoe.doe import run_sheet
+from pcmdoe.studies.criteria import named_responses, read_goals, read_limits
+from pcmdoe.studies.document import read_document
+from pcmdoe.studies.errors import InputError, blame
+from pcmdoe.studies.factor_section import read_factors
+from pcmdoe.studies.inputs.tables import read_table
+from pcmdoe.studies.inputs.writing import write_table
+from pcmdoe.studies.models import read_top
+from pcmdoe.studies.schema import PlanSection, SurfacesSection, validate
+from pcmdoe.studies.study import model_and_factors, plan_options
+from pcmdoe.surrogates import check_plan
+
+
+def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> pd.DataFrame:
+    """Write the plan with an empty column for each goal and limit, and return it."""
+    document = read_document(study, settings)
+    with blame(document.source):
+        top = read_top(document)
+        simulated = bool(top.application or top.simulator)
+        if simulated:
+            _, factors, _ = model_and_factors(top, document.folder)
+        else:
+            factors = read_factors(top.factors, ())
+        read_goals(top.goals)
+        read_limits(top.limits)
+        section = validate(PlanSection, top.plan, "plan")
+        order = validate(SurfacesSection, top.surfaces, "surfaces").order
+        physical = not simulated or section.replicates > 1 or section.blocks > 1
+        with blame("plan"):
+            sheet = run_sheet(
+                factors,
+                **plan_options(section, top.seed, centre_runs=None if physical else 1),
+                replicates=section.replicates,
+                blocks=section.blocks,
+                randomise=physical if section.randomise is None else section.randomise,
+            )
+            check_plan(factors, sheet, sheet["block"] if section.blocks > 1 else None, order=order)
+    if path.is_file() and not _is_unfilled(path, list(sheet.columns)):
+        raise InputError(f"{path}: exists and is not an empty plan. Choose another --out.")
+    sheet = sheet.reindex(columns=list(dict.fromkeys([*sheet.columns, *named_responses(top)])))
+    write_table(path, sheet)
+    return sheet
+
+
+def _is_unfilled(path: Path, planned: list[str]) -> bool:
+    if path.stat().st_size == 0:
+        return True
+    try:
+        table = read_table(path, expect=planned)
+    except InputError:
+        return False
+    others = set(table.columns) - {"block", *planned}
+    return "standard_order" in table.columns and not any(any(table.texts(c)) for c in others)

@@ -1,0 +1,140 @@
+"""Simulating without a study: one design, or a table of them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pcmdoe.objectives.model import Evaluation, Model
+from pcmdoe.studies.document import Document, read_document
+from pcmdoe.studies.errors import InputError, blame, suggest
+from pcmdoe.studies.files import plain
+from pcmdoe.studies.inputs.tables import Table, read_table
+from pcmdoe.studies.models import build_model, read_top
+from pcmdoe.studies.workers import start_workers
+
+# Columns that label a row, here or in the tables that a study writes; they are passed through.
+_LABELS = ("run", "standard_order", "block", "stage", "id", "name", "label", "note", "comment")
+_OUTDATED = ("desirability", "feasible", "failure")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    design: dict[str, Any]
+    responses: dict[str, float | None]
+    """None for an event that was not reached."""
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """The model of a study file, without the sections that only a search reads."""
+
+    document: Document
+    model: Model
+    notes: list[str]
+
+    def run(self, tell: Callable[[str], None] = lambda _: None) -> Simulation:
+        """The design in `[design]`."""
+        with start_workers(self.model, 1, tell=tell) as workers:
+            evaluation = workers.evaluate(self.model, pd.DataFrame(index=[0]))
+        if evaluation.failures:
+            raise InputError(f"{self.document.source}: the run failed: {evaluation.failures[0]}")
+        responses = plain(evaluation.responses.iloc[0].to_dict())
+        return Simulation(dict(self.model.start), responses, self.notes + evaluation.warnings(0))
+
+    def series(self) -> pd.DataFrame:
+        """The design in `[design]` in time."""
+        series = self.model.series(self.model.start)
+        if series is None:
+            raise InputError(f"{self.document.source}: this model has no time series.")
+        return series
+
+    def run_table(
+        self,
+        path: Path,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        tell: Callable[[str], None] = lambda _: None,
+    ) -> tuple[pd.DataFrame, list[str]]:
+        """A table of designs with its responses appended, and the warnings."""
+        table = read_table(path, expect=[key.name for key in self.model.inputs])
+        given, designs = _read_designs(table, self.model)
+        for row, reason in self.model.refusals(designs).items():
+            raise InputError(f"{table.place(row)}: {reason}")
+        with start_workers(self.model, workers, scheduler, tell) as pool:
+            evaluation = pool.evaluate(self.model, designs)
+        kept = given.drop(columns=evaluation.responses.columns, errors="ignore")
+        results = pd.concat([kept, evaluation.responses], axis=1)
+        if evaluation.failures:
+            results["failure"] = pd.Series(evaluation.failures)
+        return results, [*self.notes, *table.notes, *_summarise(evaluation, table)]
+
+
+def load_simulator(study: str | Path, settings: Sequence[str] = ()) -> Simulator:
+    """`study` is a TOML file or a bundled study's name; settings are `KEY=VALUE`."""
+    document = read_document(study, settings)
+    with blame(document.source):
+        model, notes = build_model(read_top(document), document.folder)
+    return Simulator(document, model, [*document.notes, *notes])
+
+
+def _read_designs(table: Table, model: Model) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The columns to write out again, and among them the model's inputs."""
+
+    def columns_for(names: Sequence[str]) -> dict[str, str]:
+        return {column: name for name in names if (column := table.find(name))}
+
+    keys = {key.name: key for key in model.inputs}
+    inputs = columns_for([*model.start, *keys])
+    for name in keys:
+        if column := table.find(f"design.{name}"):
+            inputs[column] = name
+    labels = columns_for(_LABELS)
+    outdated = columns_for([*_OUTDATED, *(response.name for response in model.responses)])
+    given: dict[str, Any] = {}
+    for column in table.columns:
+        name = inputs.get(column, column)
+        if name in given:
+            raise InputError(f"{table.path}: has two columns for {name}. Keep one.")
+        if name in keys:
+            given[name] = table.texts(column) if keys[name].choices else table.numbers(column)
+        elif column in labels:
+            given[name] = table.texts(column)
+        elif column in outdated:
+            continue
+        elif keys:
+            raise InputError(
+                f"{table.path}: column {column!r} is not a key that can differ between designs. "
+                f"{suggest(column, keys)} Columns named {', '.join(_LABELS)} are passed through."
+            )
+        elif any(table.texts(column)):  # an empty column of a plan awaits a response
+            inputs[column] = name
+            given[name] = _numbers_or_words(table, column)
+    if not inputs:
+        raise InputError(f"{table.path}: no column is a key of [design]; it has {table.listed}.")
+    frame = pd.DataFrame(given)
+    return frame, frame[list(inputs.values())]
+
+
+def _numbers_or_words(table: Table, column: str) -> Any:
+    """For a model that does not declare its inputs: words only where no cell starts as a number."""
+    texts = table.texts(column)
+    if not any(text.lstrip("+-.,")[:1].isdigit() for text in texts):
+        return texts
+    numbers = table.numbers(column)
+    whole = (numbers == np.round(numbers)).all() and np.abs(numbers).max() < 2**53
+    return numbers.astype(int) if whole else numbers
+
+
+def _summarise(evaluation: Evaluation, table: Table) -> list[str]:
+    concerned = {text: np.flatnonzero(rows) for text, rows in evaluation.cautions.items()}
+    if evaluation.failures:
+        concerned["The run failed; see the column failure."] = np.array(sorted(evaluation.failures))
+    return [
+        f"{len(rows)} of {len(table)} designs, first at {table.place(int(rows[0]))}: {text}"
+        for text, rows in concerned.items()
+    ]

@@ -1,0 +1,95 @@
+"""Spreading a table of designs over this machine's cores or a cluster."""
+
+import math
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+
+import pandas as pd
+
+from pcmdoe.objectives.model import Evaluation, Model
+from pcmdoe.studies.errors import InputError
+
+MAX_WORKERS = 1024
+OnPart = Callable[[int, Evaluation], None]
+"""Told of each part as it finishes, with the position of its first row."""
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    allowed = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(min(cores, int(allowed)), 1) if allowed.isdecimal() else cores
+
+
+class Workers:
+    """Threads, since a compiled kernel releases the GIL and a user's function has its processes."""
+
+    def __init__(self, executor: Executor, count: int) -> None:
+        self._executor, self._count = executor, count
+
+    def evaluate(
+        self, model: Model, designs: pd.DataFrame, on_part: OnPart | None = None
+    ) -> Evaluation:
+        """The same as `model.evaluate(designs)`, whatever the number of workers."""
+        size = max(min(model.batch_size, math.ceil(len(designs) / self._count)), 1)
+        waiting = iter(range(0, len(designs), size))
+        running: dict[Future[Evaluation], int] = {}
+        parts: dict[int, Evaluation] = {}
+
+        def collect(future: Future[Evaluation]) -> None:
+            start = running.pop(future)
+            parts[start] = future.result()
+            if on_part:
+                on_part(start, parts[start])
+
+        try:
+            while True:
+                while len(running) < 2 * self._count and (start := next(waiting, None)) is not None:
+                    running[self.submit(model, designs.iloc[start : start + size])] = start
+                if not running:
+                    return Evaluation.join([parts[start] for start in sorted(parts)])
+                # The timeout lets Ctrl-C through on Windows.
+                done, _ = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)
+                for future in sorted(done, key=running.__getitem__):
+                    collect(future)
+                if not done:
+                    self.check_alive()
+        except KeyboardInterrupt:
+            for future in list(running):
+                if not future.cancel() and future.done() and not future.exception():
+                    collect(future)
+            raise
+
+    def submit(self, model: Model, designs: pd.DataFrame) -> Future[Evaluation]:
+        return self._executor.submit(model.evaluate, designs)
+
+    def check_alive(self) -> None:
+        """Raise if waiting any longer is pointless."""
+
+
+@contextmanager
+def start_workers(
+    model: Model,
+    count: int | None = None,
+    scheduler: str | None = None,
+    tell: Callable[[str], None] = lambda _: None,
+) -> Iterator[Workers]:
+    """Workers for a model, which is closed with them. `tell` is told of any long wait."""
+    if count is not None and not 1 <= count <= MAX_WORKERS:
+        raise InputError(f"--workers is {count}; it must be from 1 to {MAX_WORKERS}.")
+    if scheduler is not None:
+        from pcmdoe.studies.cluster import connect
+
+        with connect(scheduler, count, tell) as workers:
+            yield workers
+        return
+    count = count or (available_cores() if model.shares_cores else 1)
+    model.prepare(tell)
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Workers(executor, count)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+        model.close()
