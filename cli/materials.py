@@ -213,10 +213,11 @@ def _plot(path: Path, entry: "Entry", low: float, high: float, inputs: list[Path
             f"{entry.name} has no curve to plot: it lacks {', '.join(entry.lacks)}. Complete it "
             "in a study file, and give that with --study."
         )
-    from pcmdoe.reports.material_plot import save_material_plot
+    from pcmdoe.reports.material_plot import material_figure
+    from pcmdoe.reports.style import save_figure
 
     _spare(inputs, path)
-    save_material_plot(path, entry.material, low, high)
+    save_figure(material_figure(entry.material, low, high), path)
 
 
 def _print_json(document: dict[str, Any]) -> None:

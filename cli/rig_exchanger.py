@@ -90,7 +90,7 @@ def ua(
     hot_flow_l_min, hot_flow_m3_h or hot_flow_kg_s; cold_flow_l_min and so on.
     A stream with no flow needs no fluid. The plot uses a time column, if any.
     """
-    from pcmdoe.studies.files import to_json, write_atomically
+    from pcmdoe.studies.files import to_json
     from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.streams import Fluid, read_log
     from pcmdoe.studies.rig.ua import Sensors, analyse, summary
@@ -106,9 +106,10 @@ def ua(
         write_table(out, analysis.annotated())
         note(f"Wrote {out}")
     if plot:
-        from pcmdoe.reports.exchanger_plots import image, ua_figure
+        from pcmdoe.reports.exchanger_plots import ua_figure
+        from pcmdoe.reports.style import save_figure
 
-        write_atomically(plot, image(ua_figure(analysis, arrangement), plot.suffix))
+        save_figure(ua_figure(analysis, arrangement), plot)
         note(f"Wrote {plot}")
 
     totals, rows = summary(analysis), analysis.rows[analysis.trusted]
@@ -194,9 +195,10 @@ def correlation(
         write_table(out, result.runs.annotated())
         note(f"Wrote {out}")
     if plot:
-        from pcmdoe.reports.exchanger_plots import correlation_figure, image
+        from pcmdoe.reports.exchanger_plots import correlation_figure
+        from pcmdoe.reports.style import save_figure
 
-        write_atomically(plot, image(correlation_figure(result), plot.suffix))
+        save_figure(correlation_figure(result), plot)
         note(f"Wrote {plot}")
     if toml:
         write_atomically(toml, result.study_lines)

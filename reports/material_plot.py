@@ -1,32 +1,25 @@
 """A material's enthalpy and liquid fraction against temperature."""
 
-import io
-from pathlib import Path
-
 import numpy as np
 import seaborn as sns
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from pcmdoe.physics.materials import Material
 from pcmdoe.physics.stored_heat import water_heat
-from pcmdoe.studies.errors import InputError
-from pcmdoe.studies.files import write_atomically
-
-_FORMATS = (".png", ".svg", ".pdf")
+from pcmdoe.reports.style import BLUE, GREY, RED, theme
 
 
+@theme()
 def material_figure(material: Material, low: float, high: float) -> Figure:
     """Both branches from `low` to `high` °C, and water of the same volume if density is known."""
     knots = np.concatenate([material.knots(cooling=way)[0] for way in (False, True)])
     temperature = np.union1d(np.linspace(low, high, 200), knots[(knots > low) & (knots < high)])
-    blue, _, _, red, *_ = sns.color_palette("colorblind")
     figure = Figure(figsize=(7, 6), layout="constrained")
     heat, melted = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     zero = material.enthalpy(low)
     for cooling, label, colour, dashes in (
-        (False, "Heating", red, "-"),
-        (True, "Cooling", blue, "--"),
+        (False, "Heating", RED, "-"),
+        (True, "Cooling", BLUE, "--"),
     ):
         style = {"x": temperature, "color": colour, "linestyle": dashes, "estimator": None}
         enthalpy = (material.enthalpy(temperature, cooling=cooling) - zero) / 1e3
@@ -34,19 +27,9 @@ def material_figure(material: Material, low: float, high: float) -> Figure:
         sns.lineplot(y=material.liquid_fraction(temperature, cooling=cooling), ax=melted, **style)
     if material.density > 0:
         water = water_heat(low, high) / material.density / 1e3
-        heat.plot([low, high], [0, water], ":", color="0.3", label="The same volume of water")
+        heat.plot([low, high], [0, water], ":", color=GREY, label="The same volume of water")
     heat.legend(loc="best")
     heat.set_title(material.name, parse_math=False)
     heat.set(ylabel=f"Enthalpy above {low:g} °C (kJ/kg of PCM)", xlim=(low, high))
     melted.set(xlabel="Temperature (°C)", ylabel="Liquid fraction (–)", ylim=(-0.05, 1.05))
     return figure
-
-
-def save_material_plot(path: Path, material: Material, low: float, high: float) -> None:
-    suffix = path.suffix.lower()
-    if suffix not in _FORMATS:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(_FORMATS)}.")
-    content = io.BytesIO()
-    with rc_context(sns.axes_style("whitegrid")):
-        material_figure(material, low, high).savefig(content, format=suffix[1:], dpi=150)
-    write_atomically(path, content.getvalue())

@@ -1,0 +1,65 @@
+"""One look for every figure: colours, theme, and saving."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import seaborn as sns
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from pcmdoe.studies.errors import InputError
+from pcmdoe.studies.files import write_atomically
+
+# Seaborn's "colorblind" palette, in an order that keeps neighbours apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = PALETTE = (
+    "#0173b2",
+    "#de8f05",
+    "#029e73",
+    "#d55e00",
+    "#cc78bc",
+    "#56b4e9",
+)
+INK, GREY, RULE = "#1c2733", "#66717e", "#e3e7eb"
+PALE_BLUE, PALE_GREEN = "#c4e0f0", "#d5eee5"
+SUFFIXES = (".png", ".svg", ".pdf")
+
+_THEME = sns.axes_style("whitegrid") | {
+    "axes.edgecolor": "#aab2bb",
+    "axes.formatter.useoffset": False,
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "grid.color": RULE,
+    "svg.hashsalt": "pcmdoe",
+    "text.color": INK,
+    "xtick.color": INK,
+    "ytick.color": INK,
+}
+
+
+@contextmanager
+def theme(changes: dict[str, Any] | None = None) -> Iterator[None]:
+    """Build a figure inside `with theme():`, or in a function under `@theme()`."""
+    with rc_context(_THEME | (changes or {})), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r"Glyph \d+ .* missing from")
+        yield
+
+
+def literal(text: str) -> str:
+    """A user's text as matplotlib must be given it, or it would read $…$ as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in one of {', '.join(SUFFIXES)}.")
+    content = io.BytesIO()
+    with theme():  # ticks and grid lines are only made now
+        figure.savefig(content, format=suffix[1:], dpi=150)
+    write_atomically(path, content.getvalue())
