@@ -1,6 +1,7 @@
 import contextlib
 import io
 import json
+import runpy
 import shutil
 import sys
 import sysconfig
@@ -91,3 +92,9 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=path, args=[*quiet, "--disable-quic"])
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="session")
+def reference_solver():
+    """`solve` of reference.py: the plate store by other numerics than the kernel's."""
+    return runpy.run_path(str(ROOT / "tests" / "reference.py"))["solve"]
