@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pcmdoe.cli import materials, rig_exchanger, rig_store, simulate, study
+from pcmdoe.cli import materials, rig_exchanger, rig_store, simulate, study, uncertainty
 from pcmdoe.cli.console import note, say
 from pcmdoe.studies.errors import InputError
 
@@ -18,6 +18,7 @@ rig.add_typer(rig_store.app)
 rig.add_typer(rig_exchanger.app)
 app.add_typer(study.app, name="study")
 app.command()(simulate.simulate)
+app.command()(uncertainty.uncertainty)
 app.add_typer(materials.app, name="materials")
 app.add_typer(rig, name="rig")
 

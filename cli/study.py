@@ -18,6 +18,7 @@ _STAGES = {
     "plan": "Simulating the plan",
     "confirm": "Confirming the surfaces' optimum",
     "refine": "Refining on the simulator",
+    "robust": "Refining under uncertainty",
     "similarity": "Searching inside the tested range",
 }
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pcmdoe.cli.console import cell, say, show_table, warn
+from pcmdoe.cli.uncertainty import show_chances
 from pcmdoe.studies.finished import FinishedStudy
 from pcmdoe.studies.layout import REPORT
 
@@ -24,6 +25,9 @@ def summarise(study: FinishedStudy) -> None:
     say()
     _show_goals(result)
     say()
+    if result.get("uncertainty"):
+        show_chances(result["uncertainty"])
+        say()
     for line in (*_classical(result), *_trust(result), *_cost(result)):
         say(line)
     warn(result["warnings"])

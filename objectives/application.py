@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pcmdoe.objectives.keys import Key, Section, section_keys
-from pcmdoe.objectives.material_keys import MATERIAL_KEYS, adjusted, material_value
+from pcmdoe.objectives.material_keys import MATERIAL_KEYS, adjusted, material_fault, material_value
 from pcmdoe.objectives.model import Design, Evaluation, Model
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.physics.materials import LIBRARY, Material
@@ -61,6 +61,10 @@ class Application(Model):
         for reason, rows in self.conflicts(batch).items():
             for row in valid[np.broadcast_to(rows, batch.size)]:
                 reasons.setdefault(int(row), reason)
+        if any(name.startswith("material.") for name in designs.columns):
+            for row, material in zip(valid, batch.materials, strict=True):
+                if fault := material_fault(material):
+                    reasons.setdefault(int(row), fault)
         return dict(sorted(reasons.items()))
 
     def evaluate(self, designs: pd.DataFrame) -> Evaluation:

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from pcmdoe.objectives.keys import Key
-from pcmdoe.physics.materials import Material
+from pcmdoe.physics.curves import Transition, latent_heat_needed
+from pcmdoe.physics.materials import Branch, Material
 
 # Study-file name: the Material's attribute, SI units per study-file unit, label, unit, low, high.
 _PROPERTIES = {
@@ -40,18 +44,56 @@ def material_value(material: Material, name: str) -> float | None:
 def adjusted(material: Material, values: Mapping[str, float]) -> Material:
     """The material with some properties changed; NaN leaves one as it is.
 
-    A new melting point moves both branches together, and a pair keeps its proportion.
+    A new melting point moves both branches together, after any new freezing point, and a pair
+    keeps its proportion. See `material_fault` for changes that leave it unphysical.
     """
+    return _adjusted(material, tuple(item for item in values.items() if not math.isnan(item[1])))
+
+
+# Designs that share their samples then share one object, from which a batch builds one table.
+@lru_cache(maxsize=1024)
+def _adjusted(material: Material, values: tuple[tuple[str, float], ...]) -> Material:
     changes: dict[str, Any] = {}
-    for name, value in values.items():
-        if math.isnan(value):
-            continue
+    for name, value in values:
         attribute, scale, *_ = _PROPERTIES[name]
         old, new = getattr(material, attribute), value * scale
         if isinstance(old, tuple):
             changes[attribute] = tuple(part * new / (sum(old) / 2) for part in old)
         else:
             changes[attribute] = new
-    shift = changes.get("melt", material.melt) - material.melt
-    changes["freeze"] = min(changes.get("freeze", material.freeze), material.melt) + shift
-    return replace(material, **changes)
+    may_cross = material.heating is not material.cooling and changes.keys() & {"width", "freeze"}
+    hysteresis = material.melt - changes.get("freeze", material.freeze)
+    changes["freeze"] = changes.get("melt", material.melt) - hysteresis
+    changed = replace(material, **changes)
+    return _uncrossed(changed) if may_cross else changed
+
+
+def _uncrossed(material: Material) -> Material:
+    """Measured branches, stretched or moved, can cross. There, cooling follows heating."""
+    temperature = np.union1d(*(material.knots(cooling=way)[0] for way in (False, True)))
+    temperature = temperature[np.r_[np.diff(temperature) > 1e-9, True]]
+    up, down = (material.liquid_fraction(temperature, cooling=way) for way in (False, True))
+    if (up <= down + 1e-9).all():
+        return material
+    fraction = np.maximum(up, down)
+    fraction[[0, -1]] = 0, 1
+    offset = (temperature - material.freeze) / material.width
+    return replace(material, cooling=Branch(offset, fraction))
+
+
+def material_fault(material: Material) -> str | None:
+    """Why an adjusted material cannot exist, if it cannot."""
+    if material.freeze > material.melt + 1e-9:
+        return (
+            "material.freeze_c is above the material's own melting point; it must be at or below "
+            "it (material.melt_c then moves both)."
+        )
+    if material.cp[0] == material.cp[1]:
+        return None
+    transition = Transition(*(getattr(material, field.name) for field in fields(Transition)))
+    if material.latent < latent_heat_needed(transition) - 1e-6:
+        return (
+            "material.latent_kj_kg is too small for this material.width_k and the step in "
+            "material.cp_kj_kg_k: enthalpy would fall on melting."
+        )
+    return None

@@ -15,6 +15,9 @@ from pcmdoe.studies.ledger import Ledger, Run, design_table, response_table
 from pcmdoe.studies.result import compile_result
 from pcmdoe.studies.stages import Findings, analyse, explore
 from pcmdoe.studies.study import Study
+from pcmdoe.studies.uncertainty.robust_model import InPlace
+from pcmdoe.studies.uncertainty.robust_search import explore_robustly, robust_study
+from pcmdoe.studies.uncertainty.stage import study_sampler, with_uncertainty
 from pcmdoe.studies.workers import start_workers
 
 
@@ -33,7 +36,9 @@ def run_study(
     """
     folder = Path(folder)
     with start_workers(study.model, workers, scheduler, tell) as pool, claim(folder, study):
-        journal = Journal(folder / layout.JOURNAL, study)
+        sampler, held = study_sampler(study, pool, folder, tell), None
+        searched = robust_study(study, sampler) if study.search.robust else study
+        journal = Journal(folder / layout.JOURNAL, searched)
         earlier = journal.runs()
         if study.measurements:
             findings = analyse(study, study.measurements)
@@ -49,9 +54,15 @@ def run_study(
                 done += len(runs)
                 progress(runs[0].stage, done)
 
-            findings = explore(study, Ledger(study, pool, earlier, keep))
+            if study.search.robust:
+                ledger = Ledger(searched, InPlace(), earlier, keep)
+                findings, held = explore_robustly(study, ledger, sampler)
+            else:
+                findings = explore(study, Ledger(study, pool, earlier, keep))
         _write_tables(folder, study, findings)
-        write_atomically(folder / layout.RESULT, to_json(compile_result(study, findings)))
+        result = compile_result(study, findings)
+        result = with_uncertainty(result, study, findings.recommended, sampler, held)
+        write_atomically(folder / layout.RESULT, to_json(result))
     return open_study(folder)
 
 

@@ -85,6 +85,8 @@ class SearchSection(Section):
     budget: int = Field(600, ge=1, le=MAX_BUDGET)
     refine: bool = True
     robust: bool = False
+    probability: float = Field(0.95, ge=0.5, le=0.999)
+    robust_samples: int = Field(32, ge=8, le=1000)
 
 
 _BOUND_ERRORS = ("greater_than", "less_than")

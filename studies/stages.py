@@ -67,18 +67,18 @@ def explore(study: Study, ledger: Ledger) -> Findings:
         predicted = _surface_optimum(study, surfaces)
         confirmed = predicted and ledger.run(pd.DataFrame([predicted.design]), "confirm")[0]
         if study.search.refine:
-            _refine(study, ledger, study.criteria, "refine", _FIRST_SHARE)
+            refine_stage(study, ledger, study.criteria, "refine", _FIRST_SHARE)
             inside = within_tested(study)
             leader = best(ledger.candidates, study.criteria).responses
             if study.criteria.feasible(leader) and not inside.feasible(leader):
-                _refine(study, ledger, inside, "similarity", 1.0)
+                refine_stage(study, ledger, inside, "similarity", 1.0)
             else:
-                _refine(study, ledger, study.criteria, "refine", 1.0)
+                refine_stage(study, ledger, study.criteria, "refine", 1.0)
     candidates = ledger.candidates
     return Findings(
         runs=ledger.runs,
         candidates=candidates,
-        front=_front(candidates, study.criteria),
+        front=trade_offs(candidates, study.criteria),
         fitted_runs=planned,
         surfaces=surfaces,
         predicted=predicted,
@@ -101,7 +101,7 @@ def analyse(study: Study, measurements: Measurements) -> Findings:
     return Findings(
         runs=runs,
         candidates=runs,
-        front=_front(runs, study.criteria),
+        front=trade_offs(runs, study.criteria),
         fitted_runs=runs,
         surfaces=surfaces,
         predicted=predicted,
@@ -111,7 +111,7 @@ def analyse(study: Study, measurements: Measurements) -> Findings:
     )
 
 
-def _front(runs: Sequence[Run], criteria: Criteria) -> list[Run]:
+def trade_offs(runs: Sequence[Run], criteria: Criteria) -> list[Run]:
     responses = response_table(runs)
     on_front = np.asarray(pareto_front(criteria, responses))
     order = np.argsort(-criteria.merit(responses), kind="stable")
@@ -127,7 +127,9 @@ def _surface_optimum(study: Study, surfaces: Surfaces) -> Run | None:
     return Run(0, "predicted", design, responses)
 
 
-def _refine(study: Study, ledger: Ledger, criteria: Criteria, stage: str, share: float) -> None:
+def refine_stage(
+    study: Study, ledger: Ledger, criteria: Criteria, stage: str, share: float
+) -> None:
     def simulate(designs: pd.DataFrame) -> pd.DataFrame:
         return response_table(ledger.run(designs, stage), criteria.responses)
 

@@ -33,6 +33,7 @@ from pcmdoe.studies.measurements import (
 from pcmdoe.studies.models import build_model, read_top
 from pcmdoe.studies.schema import PlanSection, SearchSection, SurfacesSection, Top, validate
 from pcmdoe.studies.surfaces import Fitting
+from pcmdoe.studies.uncertainty.section import EXAMPLE, Uncertainty, read_uncertainty
 from pcmdoe.surrogates import TRANSFORMS, check_plan
 
 
@@ -55,6 +56,7 @@ class Study:
     """The key that names each response, for a model that does not declare its own."""
     notes: Sequence[str]
     measurements: Measurements | None = None
+    uncertainty: Uncertainty | None = None
 
     @property
     def start(self) -> dict[str, Any] | None:
@@ -71,6 +73,10 @@ def load_study(study: str | Path, settings: Sequence[str] = ()) -> Study:
     with blame(document.source):
         top = read_top(document)
         loaded = _over_table(document, top) if top.results else _over_model(document, top)
+        if loaded.search.robust and not loaded.uncertainty:
+            raise InputError(
+                f"search.robust needs a simulator and [uncertainty], with lines like {EXAMPLE}."
+            )
     overridden = [
         f"design.{factor.name} sets the starting design alone, since it is also a factor. To fix "
         f"it, add --set factors.{factor.name}= (an empty value removes a key)."
@@ -120,6 +126,7 @@ def _over_model(document: Document, top: Top) -> Study:
         search=validate(SearchSection, top.search, "search"),
         named_responses=named,
         notes=notes,
+        uncertainty=read_uncertainty(top.uncertainty, model, factors),
     )
     with blame("design"):
         needed = len(designs) + 1 + (study.start is not None)

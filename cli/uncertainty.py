@@ -1,0 +1,151 @@
+"""`pcmdoe uncertainty`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
+from pcmdoe.cli.options import AsJson, Scheduler, Settings, StudyArgument, WorkerCount
+from pcmdoe.studies.errors import InputError
+
+Summary = Mapping[str, Any]
+_EXPLAINED = 3  # responses, in a study without goals or limits
+_NEGLIGIBLE = 0.005  # of the variance
+
+
+def uncertainty(
+    study: StudyArgument,
+    settings: Settings = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Default: uncertainty.samples, or 500 (own simulator: 200)."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    sobol: Annotated[
+        bool, typer.Option("--sobol", help="Add Sobol indices; takes N × (inputs + 2) more runs.")
+    ] = False,
+    series: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the curves with their bands here.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the bands: .png, .svg or .pdf.")
+    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Say how sure the responses of the study's starting design are, and what to measure."""
+    from pcmdoe.studies.files import check_not_input
+    from pcmdoe.studies.inputs.writing import check_table_path, write_table
+    from pcmdoe.studies.simulate import load_simulator
+    from pcmdoe.studies.uncertainty.command import propagate_design
+
+    simulator = load_simulator(study, settings or ())
+    model = simulator.model
+    for target in filter(None, (series, plot)):
+        if not model.series_quantities:
+            raise InputError(f"{study}: this model has no time series, so no --series or --plot.")
+        check_not_input(target, [Path(study), *simulator.document.files.values()])
+    if series:
+        check_table_path(series)
+    if plot:
+        from pcmdoe.reports.style import SUFFIXES, save_figure
+        from pcmdoe.reports.uncertainty_plot import band_figure
+
+        if plot.suffix.lower() not in SUFFIXES:
+            raise InputError(f"--plot {plot}: the name must end in {', '.join(SUFFIXES)}.")
+    found = propagate_design(
+        simulator, samples=samples, sobol=sobol, workers=workers, scheduler=scheduler, tell=note
+    )
+    if series and found.bands:
+        write_table(series, found.bands.table)
+        note(f"Wrote {series}")
+    if plot:
+        quantities = {each.name: vars(each) for each in model.series_quantities}
+        save_figure(band_figure(found.summary["bands"], quantities), plot)
+        note(f"Wrote {plot}")
+    if as_json:
+        print_json(found.summary)
+    else:
+        _show(found.summary, {each.name: each.unit for each in model.responses})
+    warn(found.summary["warnings"])
+
+
+def _show(summary: Summary, units: Mapping[str, str]) -> None:
+    responses, columns = summary["responses"], ("nominal", "mean", "sd", "low", "high")
+    show_table(
+        ["Response", "Nominal", "Mean", "sd", "2.5 %", "97.5 %", ""],
+        [
+            (name, *(it[key] for key in columns), units.get(name, ""))
+            for name, it in responses.items()
+        ],
+    )
+    varying = [name for name, response in responses.items() if response["sd"]]
+    named = {*summary["goals"], *(limit["response"] for limit in summary["limits"])}
+    for name in [name for name in varying if name in named] or varying[:_EXPLAINED]:
+        say()
+        _show_sources(name, responses[name], units.get(name, ""))
+    if named:
+        say()
+        show_chances(summary)
+
+
+def _show_sources(name: str, response: Summary, unit: str) -> None:
+    src, sobol, linear = response["src"], response.get("sobol"), bool(response["sd_if_halved"])
+    say(f"{name}: sd {cell(response['sd'])} {unit}".rstrip() + f", R² {response['r2']:.2f}")
+    if not linear:
+        advice = "Read the Sobol indices." if sobol else "Add --sobol."
+        say(f"It is too far from linear for these coefficients to be believed. {advice}")
+    shares = {key: sobol[key]["total"] if sobol else value**2 for key, value in src.items()}
+    ranked = sorted(src, key=lambda key: -shares[key])
+    keys = [key for key in ranked if shares[key] >= _NEGLIGIBLE] or ranked[:1]
+    columns: dict[str, list[Any]] = {"Input": keys, "SRC": [f"{src[key]:+.2f}" for key in keys]}
+    if linear:
+        columns["Variance %"] = [round(100 * src[key] ** 2) for key in keys]
+        columns["sd if halved"] = [response["sd_if_halved"][key] for key in keys]
+        columns["sd if known"] = [response["sd_if_known"][key] for key in keys]
+    for order in ("first", "total") if sobol else ():
+        columns[f"Sobol {order}"] = [f"{max(response['sobol'][k][order], 0):.2f}" for k in keys]
+    show_table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _percent(chance: float) -> str:
+    """Never 0 or 100 by rounding."""
+    return (
+        f"{100 * chance:.0f} %"
+        if chance in (0, 1)
+        else f"{min(max(100 * chance, 0.1), 99.9):.1f} %"
+    )
+
+
+def show_chances(summary: Summary) -> None:
+    """Each goal's and limit's response with its interval, and the chance of meeting it."""
+    verdicts = [
+        (
+            name,
+            f"accepted {_percent(goal['accepted'])}"
+            + ("" if goal["target"] is None else f", at target {_percent(goal['target'])}"),
+        )
+        for name, goal in summary["goals"].items()
+    ]
+    verdicts += [
+        (it["response"], f"within limit {_percent(it['chance'])}") for it in summary["limits"]
+    ]
+    responses = summary["responses"]
+    show_table(
+        ["Under uncertainty", "2.5 %", "97.5 %", "Chance"],
+        [(name, responses[name]["low"], responses[name]["high"], text) for name, text in verdicts],
+    )
+    parts = [f"From {summary['samples']['used']} samples."]
+    if desirability := summary["desirability"]:
+        parts.append(f"Expected D = {desirability['mean']:.3f}.")
+    if len(summary["limits"]) > 1:
+        parts.append(f"All limits together: {_percent(summary['all_limits'])}.")
+    if robust := summary["robust"]:
+        parts.append(
+            f"Chosen for expected D, with each limit at {100 * robust['probability']:g} %."
+        )
+    say(" ".join(parts))

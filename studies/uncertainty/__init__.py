@@ -1,0 +1,1 @@
+"""How sure an answer is: propagation of `[uncertainty]`, and the search for a robust design."""
