@@ -17,6 +17,12 @@ def say(text: str = "") -> None:
     out.print(text, soft_wrap=True)
 
 
+def print_json(document: Any) -> None:
+    from pcmdoe.studies.files import to_json
+
+    print(to_json(document), end="")
+
+
 def note(text: str) -> None:
     err.print(text, soft_wrap=True)
 

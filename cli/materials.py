@@ -1,15 +1,13 @@
 """`pcmdoe materials`: choose a PCM, look at one, or measure one."""
 
 import math
-import sys
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pcmdoe.cli.console import cell, say, show_table, warn
+from pcmdoe.cli.console import cell, print_json, say, show_table, warn
 from pcmdoe.studies.errors import InputError, blame
 
 if TYPE_CHECKING:
@@ -61,7 +59,7 @@ def list_materials(
         and not (ready and entry.lacks)
     ]
     if json:
-        _print_json({"materials": [entry.facts() for entry in chosen]})
+        print_json({"materials": [entry.facts() for entry in chosen]})
     elif not chosen:
         say("No material matches. Widen the melting range, or drop a filter.")
     else:
@@ -127,7 +125,7 @@ def show(
             }
             for entry, stored, toml in shown
         ]
-        _print_json({"materials": materials, "warnings": notes})
+        print_json({"materials": materials, "warnings": notes})
         return
     for position, (entry, stored, toml) in enumerate(shown):
         if position:
@@ -170,13 +168,14 @@ def from_t_history(
 ) -> None:
     """Turn the logs of a T-history test into a curve file that a study can use."""
     from pcmdoe.physics.t_history import BIOT_LIMIT, Tubes, biot_number
+    from pcmdoe.studies.files import check_not_input
     from pcmdoe.studies.inputs.catalogue import entry_of, snippet
     from pcmdoe.studies.inputs.t_history import measured_curve
     from pcmdoe.studies.inputs.writing import write_table
 
     if (tube_length_mm is None) != (conductivity_w_m_k is None):
         raise InputError("The Biot number needs both --tube-length-mm and --conductivity-w-m-k.")
-    _spare(logs, out)
+    check_not_input(out, logs)
     tubes = Tubes(
         sample_mass_g / 1e3, reference_mass_g * reference_cp_kj_kg_k, tube_mass_g * tube_cp_kj_kg_k
     )
@@ -194,17 +193,12 @@ def from_t_history(
     entry = entry_of(curve.transition.material(out.stem), "curve", str(out))
     if json:
         measured = {"supercooling_k": curve.supercooling, "biot": biot, "warnings": notes}
-        _print_json({"material": entry.facts()} | measured)
+        print_json({"material": entry.facts()} | measured)
         return
     _print_values(entry)
     checked = "not checked: give --tube-length-mm and --conductivity-w-m-k"
     say(f"\nBiot number {checked if biot is None else format(biot, '.2g')}.\nWrote {out}")
     _print_section(snippet(entry, out.as_posix()))
-
-
-def _spare(inputs: Iterable[Path], output: Path) -> None:
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise InputError(f"{output}: is also an input, and would be overwritten. Name another.")
 
 
 def _plot(path: Path, entry: "Entry", low: float, high: float, inputs: list[Path]) -> None:
@@ -215,15 +209,10 @@ def _plot(path: Path, entry: "Entry", low: float, high: float, inputs: list[Path
         )
     from pcmdoe.reports.material_plot import material_figure
     from pcmdoe.reports.style import save_figure
+    from pcmdoe.studies.files import check_not_input
 
-    _spare(inputs, path)
+    check_not_input(path, inputs)
     save_figure(material_figure(entry.material, low, high), path)
-
-
-def _print_json(document: dict[str, Any]) -> None:
-    from pcmdoe.studies.files import to_json
-
-    sys.stdout.write(to_json(document))
 
 
 def _melts(entry: "Entry") -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pcmdoe.cli.console import cell, note, say, show_table, warn
+from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
 from pcmdoe.studies.errors import InputError
 
 app = typer.Typer(no_args_is_help=True)
@@ -90,7 +90,6 @@ def ua(
     hot_flow_l_min, hot_flow_m3_h or hot_flow_kg_s; cold_flow_l_min and so on.
     A stream with no flow needs no fluid. The plot uses a time column, if any.
     """
-    from pcmdoe.studies.files import to_json
     from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.streams import Fluid, read_log
     from pcmdoe.studies.rig.ua import Sensors, analyse, summary
@@ -125,7 +124,7 @@ def ua(
             "rows": analysis.records(),
             "warnings": analysis.warnings,
         }
-        typer.echo(to_json(document), nl=False)
+        print_json(document)
         return
     flows = " and ".join(f"{side} {fluid}" for side, fluid in metered.items())
     say(f"{arrangement.capitalize()}, from the flow of {flows}.")
@@ -178,7 +177,7 @@ def correlation(
     put the fit into a slurry-exchanger study.
     """
     from pcmdoe.physics.chevron import stack
-    from pcmdoe.studies.files import to_json, write_atomically
+    from pcmdoe.studies.files import write_atomically
     from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.correlation import fit_correlation
     from pcmdoe.studies.rig.streams import Fluid, read_log
@@ -218,7 +217,7 @@ def correlation(
             "rows": result.runs.records(),
             "warnings": result.warnings,
         }
-        typer.echo(to_json(document), nl=False)
+        print_json(document)
         return
     say(f"Nu = a Re^b Pr^(1/3) on the {result.side} side, from {used} of {len(log.table)} runs\n")
     show_table(["", "fit", "95 % from", "to"], [["a", *fit.a.values()], ["b", *fit.b.values()]])
@@ -231,14 +230,12 @@ def correlation(
 def _check_outputs(
     inputs: list[Path], plot: Path | None, table: Path | None, text: Path | None = None
 ) -> None:
+    from pcmdoe.studies.files import check_not_input
     from pcmdoe.studies.inputs.writing import check_table_path
 
     outputs = [path for path in (plot, table, text) if path]
     for position, path in enumerate(outputs):
-        for other in inputs + outputs[:position]:
-            both_exist = path.exists() and other.exists()
-            if path.samefile(other) if both_exist else path.resolve() == other.resolve():
-                raise InputError(f"{path}: this command already uses that file. Name another.")
+        check_not_input(path, inputs + outputs[:position])
     if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}.")
     if table:

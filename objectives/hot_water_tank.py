@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pcmdoe.objectives.application import Application, Batch, Setup
+from pcmdoe.objectives.application import Application, Batch
 from pcmdoe.objectives.keys import Quantity, Section, number, word
 from pcmdoe.objectives.model import Design
 from pcmdoe.physics.air import air_at
@@ -93,9 +93,15 @@ class HotWaterTank(Application):
     batch_size = 256
     cost_response = "pcm_mass_kg"  # there are no prices, and the PCM is what a plain tank lacks
 
-    def __init__(self, setup: Setup) -> None:
-        super().__init__(setup)
-        _temperatures(self.single({}))
+    def conflicts(self, batch: Batch) -> dict[str, Any]:
+        initial, end, ambient = _temperatures(batch)
+        margin = f"by {_SMALLEST_DIFFERENCE_K} K or more"
+        return {
+            f"conditions.end_c must be below conditions.initial_c {margin}: the tank only "
+            "cools.": initial - end < _SMALLEST_DIFFERENCE_K,
+            f"conditions.end_c must be above conditions.ambient_c {margin}: the tank never gets "
+            "there otherwise.": end - ambient < _SMALLEST_DIFFERENCE_K,
+        }
 
     @property
     def responses(self) -> Sequence[Quantity]:
@@ -239,18 +245,7 @@ class HotWaterTank(Application):
 
 
 def _temperatures(batch: Batch) -> tuple[Floats, Floats, Floats]:
-    """Initial, end and ambient, which must fall in that order."""
     initial, end, ambient = (batch[f"conditions.{key}_c"] for key in ("initial", "end", "ambient"))
-    for side, key, other, gap, reason in (
-        ("below", "initial_c", initial, initial - end, "the tank only cools"),
-        ("above", "ambient_c", ambient, end - ambient, "the tank never gets there otherwise"),
-    ):
-        row = np.argmin(gap)
-        if gap[row] < _SMALLEST_DIFFERENCE_K:
-            raise ValueError(
-                f"conditions.end_c ({end[row]:g}) must be {side} conditions.{key} "
-                f"({other[row]:g}) by {_SMALLEST_DIFFERENCE_K} K or more: {reason}."
-            )
     return initial, end, ambient
 
 

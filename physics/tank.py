@@ -61,9 +61,7 @@ def _after_heating(material: Material, falling: Floats) -> tuple[Floats, Floats]
     """
     melted = material.liquid_fraction(falling[0])
     fraction = np.minimum(material.liquid_fraction(falling, cooling=True), melted)
-    solid, liquid = material.cp
-    above = falling - material.melt
-    return fraction, solid * above + fraction * (material.latent + (liquid - solid) * above)
+    return fraction, material.enthalpy_at(falling, fraction)
 
 
 def capsule_density(core: Values, pcm_density: Values, shell_density: Values) -> Values:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pcmdoe.studies.errors import InputError, suggest
-from pcmdoe.studies.inputs.text import read_decoded
+from pcmdoe.studies.inputs.text import is_file, read_decoded
 
 MAX_BYTES = 200_000
 _BUNDLED = Path(str(files("pcmdoe.studies") / "bundled"))
@@ -83,7 +83,8 @@ def read_document(study: str | Path, settings: Sequence[str] = ()) -> Document:
     try:
         data = tomllib.loads(decoded.text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: is not valid TOML: {error}.{_hint(decoded.text)}") from error
+        hint = _hint(decoded.text, error)
+        raise InputError(f"{source}: is not valid TOML: {error}.{hint}") from error
     _join_dotted_inputs(data)
     changes = [_parse_setting(setting) for setting in settings]
     for parts, _ in changes:
@@ -96,21 +97,14 @@ def read_document(study: str | Path, settings: Sequence[str] = ()) -> Document:
     changed = {".".join(parts) for parts, _ in changes}
     for key in file_keys(data):
         typed, rest = key.split()
-        if key.dotted in changed and _is_file(Path(typed)):  # the shell completed it from here
+        if key.dotted in changed and is_file(Path(typed)):  # the shell completed it from here
             key.table[key.name] = str(Path(typed).absolute()) + rest
     return Document(data, source, path.parent, decoded.notes)
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.exists() and not path.is_dir()
-    except (OSError, ValueError):
-        return False
-
-
 def _locate(study: str | Path) -> Path:
     path, bundled = Path(study), bundled_studies()
-    if _is_file(path):
+    if is_file(path):
         return path
     if str(study) in bundled:
         return bundled[str(study)]
@@ -121,14 +115,17 @@ def _locate(study: str | Path) -> Path:
     )
 
 
-def _hint(text: str) -> str:
-    if re.search(r"^[^#\n]*=\s*[“”„‘’]", text, re.MULTILINE):
-        return ' Use straight quotes (").'
-    if re.search(r'^[^#\n]*=\s*"[^"\n]*\\', text, re.MULTILINE):
-        return " Write a Windows path with / or between single quotes."
-    if re.search(r"^[^#\n\[]*=\s*\d+,\d", text, re.MULTILINE):
-        return " Write decimals with a point."
-    return ""
+def _hint(text: str, error: Exception) -> str:
+    """What to do about the slips that word processors and Windows paths bring in."""
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1] if number else text.rpartition("\n")[2]
+    hints = {
+        "\xa0": " Replace its non-breaking spaces with plain ones.",
+        "[“”„‘’]": ' Use straight quotes (").',
+        r"\\": " Write a Windows path with / or between single quotes.",
+        r"\d,\d": " Write decimals with a point.",
+    }
+    return next((hint for slip, hint in hints.items() if re.search(slip, line)), "")
 
 
 def _parse_setting(setting: str) -> tuple[list[str], Any]:

@@ -38,10 +38,15 @@ def _replace(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def check_not_input(output: Path, inputs: Iterable[Path | None]) -> None:
-    for path in inputs:
-        if path and path.is_file() and output.is_file() and output.samefile(path):
-            raise InputError(f"{output}: is an input of this command. Name another file to write.")
+def check_not_input(output: Path, used: Iterable[Path | None]) -> None:
+    """Refuse to write over a file that the same command reads, or writes for another purpose."""
+    for path in filter(None, used):
+        try:
+            same = output.samefile(path)
+        except (OSError, ValueError):
+            same = os.path.abspath(output) == os.path.abspath(path)  # noqa: PTH100 - never raises
+        if same:
+            raise InputError(f"{output}: this command already uses that file. Name another.")
 
 
 def plain(value: Any) -> Any:

@@ -1,21 +1,20 @@
 """Finding the material that a user names, and what it stores."""
 
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from pydantic import ValidationError
 
 from pcmdoe.physics.materials import Material
 from pcmdoe.physics.stored_heat import stored_heat, water_heat
+from pcmdoe.studies.document import read_document
 from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.inputs.catalogue import Entry, entries, entry_of
 from pcmdoe.studies.inputs.curves import read_curve
-from pcmdoe.studies.inputs.text import read_text
-from pcmdoe.studies.material_section import MaterialSection, build_material
+from pcmdoe.studies.inputs.text import is_file
+from pcmdoe.studies.material_section import read_materials
+from pcmdoe.studies.schema import Top, validate
 
-_MAX_STUDY_BYTES = 1_000_000
 _MARGIN = 7.5  # K either side of the melting point: datasheets quote capacity over 15 K
 
 
@@ -33,18 +32,22 @@ class Storage:
 
 def look_up(name: str, study: Path | None) -> tuple[list[Entry], list[str]]:
     """The study's material, the listed ones or the curve file of this name; and remarks."""
-    sections = _sections(study) if study else {}
-    for own, values in sections.items():
-        if study and _folded(own) == _folded(name):
-            material, notes = build_material(own, _validated(values, study, own), study.parent)
-            return [entry_of(material, "study", str(study))], notes
+    sections = {}
+    if study:
+        document = read_document(study)
+        with blame(study):
+            sections = validate(Top, document.data).materials
+            for own, values in sections.items():
+                if _folded(own) == _folded(name):
+                    materials, notes = read_materials({own: values}, document.folder)
+                    return [entry_of(materials[own], "study", str(study))], notes
     listed = entries()
     if found := [entry for entry in listed if _folded(entry.name) == _folded(name)]:
         return found, []
     path = Path(name)
     if path.suffix.lower() == ".toml":
         raise InputError(f"{name}: name a material, and give its study file with --study.")
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") or _is_file(path):
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") or is_file(path):
         transition, notes = read_curve(path)
         return [entry_of(transition.material(path.stem), "curve", name)], notes
     advice = suggest(name, [*sections, *(entry.name for entry in listed)])
@@ -53,36 +56,8 @@ def look_up(name: str, study: Path | None) -> tuple[list[Entry], list[str]]:
     raise InputError(f"There is no material or curve file named {name}. {advice}")
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # not a name that a file can have
-        return False
-
-
 def _folded(name: str) -> str:
     return "".join(name.casefold().split())
-
-
-def _sections(study: Path) -> dict[str, object]:
-    text = read_text(study, max_bytes=_MAX_STUDY_BYTES)
-    with blame(study):
-        sections = tomllib.loads(text).get("materials", {})
-        if not isinstance(sections, dict):
-            raise ValueError("write each material as a section, [materials.NAME].")
-    return sections
-
-
-def _validated(values: object, study: Path, name: str) -> MaterialSection:
-    try:
-        return MaterialSection.model_validate(values)
-    except ValidationError as error:
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        key = ".".join(["materials", name, *map(str, fault["loc"])])
-        message = fault["msg"].removeprefix("Value error, ")
-        if fault["type"] == "extra_forbidden":
-            message = f"unknown key. {suggest(str(fault['loc'][0]), MaterialSection.model_fields)}"
-        raise InputError(f"{study}: {key}: {message}") from error
 
 
 def usual_span(entry: Entry) -> tuple[float, float]:

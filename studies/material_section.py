@@ -1,5 +1,6 @@
 """`[materials.NAME]` in a study file: a user's own PCM."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -10,7 +11,9 @@ from pcmdoe.objectives.keys import Section
 from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 from pcmdoe.physics.curves import Transition, latent_heat_needed
 from pcmdoe.physics.families import known_family
-from pcmdoe.physics.materials import Material
+from pcmdoe.physics.materials import LIBRARY, Material
+from pcmdoe.studies.errors import blame
+from pcmdoe.studies.schema import validate
 
 KEYS = {key.name.removeprefix("material."): key for key in MATERIAL_KEYS}
 _IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
@@ -25,7 +28,7 @@ def _solid_and_liquid(name: str) -> BeforeValidator:
     """Take one number or two. A union would report one error for each of its branches."""
     key = KEYS[name]
 
-    def validate(value: Any) -> tuple[float, float] | None:
+    def as_pair(value: Any) -> tuple[float, float] | None:
         if value is None and name in _IN_A_CURVE:
             return None
         pair = value if isinstance(value, list | tuple) else (value, value)
@@ -36,7 +39,7 @@ def _solid_and_liquid(name: str) -> BeforeValidator:
             raise ValueError(f"must be from {key.low:g} to {key.high:g} {key.unit}.")
         return float(pair[0]), float(pair[1])
 
-    return BeforeValidator(validate)
+    return BeforeValidator(as_pair)
 
 
 class MaterialSection(Section):
@@ -109,3 +112,18 @@ def build_material(name: str, section: MaterialSection, folder: Path) -> tuple[M
         liquid_density=section.liquid_density_kg_m3,
     )
     return material, notes
+
+
+def read_materials(
+    sections: Mapping[str, Any], folder: Path
+) -> tuple[dict[str, Material], list[str]]:
+    """The library with a study's own `[materials]`, and what to tell the user of them."""
+    materials, notes = dict(LIBRARY), []
+    for name, data in sections.items():
+        section = validate(MaterialSection, data, f"materials.{name}")
+        with blame(f"materials.{name}"):
+            materials[name], told = build_material(name, section, folder)
+        notes += told
+        if name in LIBRARY:
+            notes.append(f"materials.{name} takes the place of the library's {name}.")
+    return materials, notes

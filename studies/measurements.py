@@ -92,8 +92,7 @@ def _name(table: Table, rows: pd.Series) -> str:
     positions = np.flatnonzero(rows).tolist()
     labels = table.texts("run") if table.find("run") else None
     names = [
-        table.place(row).removeprefix(f"{table.path}, ")
-        + (f" (run {labels[row]})" if labels else "")
+        f"row {table.row_number(row)}" + (f" (run {labels[row]})" if labels else "")
         for row in positions[:_ROWS_NAMED]
     ]
     more = f" and {len(positions) - _ROWS_NAMED} more" if len(positions) > _ROWS_NAMED else ""

@@ -9,12 +9,11 @@ import pandas as pd
 from pcmdoe.objectives.application import Application, Setup
 from pcmdoe.objectives.model import Model
 from pcmdoe.objectives.registry import APPLICATIONS
-from pcmdoe.physics.materials import LIBRARY, Material
 from pcmdoe.studies.document import Document
 from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.inputs.tables import read_table
 from pcmdoe.studies.inputs.weather import read_climate
-from pcmdoe.studies.material_section import MaterialSection, build_material
+from pcmdoe.studies.material_section import read_materials
 from pcmdoe.studies.schema import Top, validate
 from pcmdoe.studies.user_simulator import UserSimulator
 
@@ -80,21 +79,6 @@ def _build_application(
     for reason in application.refusals(pd.DataFrame(index=[0])).values():
         raise InputError(reason)
     return application, notes
-
-
-def read_materials(
-    sections: Mapping[str, Any], folder: Path
-) -> tuple[dict[str, Material], list[str]]:
-    """The library with a study's own `[materials]`, and what to tell the user of them."""
-    materials, notes = dict(LIBRARY), []
-    for name, data in sections.items():
-        section = validate(MaterialSection, data, f"materials.{name}")
-        with blame(f"materials.{name}"):
-            materials[name], told = build_material(name, section, folder)
-        notes += told
-        if name in LIBRARY:
-            notes.append(f"materials.{name} takes the place of the library's {name}.")
-    return materials, notes
 
 
 def _read_weather(path: Path, conditions: Mapping[str, Any]) -> tuple[Any, list[str]]:

@@ -66,9 +66,12 @@ class Table:
     def __len__(self) -> int:
         return len(self._row_numbers)
 
+    def row_number(self, position: int) -> int:
+        """As the user's spreadsheet counts."""
+        return self._row_numbers[position]
+
     def place(self, position: int) -> str:
-        """The file and row, as the user's spreadsheet counts."""
-        return f"{self.path}, row {self._row_numbers[position]}"
+        return f"{self.path}, row {self.row_number(position)}"
 
     def find(self, *names: str) -> str | None:
         """The first of these that is a column, as the file spells it."""

@@ -29,6 +29,14 @@ class Decoded:
     """What had to be assumed, for the user. Each names the file."""
 
 
+def is_file(path: Path) -> bool:
+    """Also true of a pipe, and false of a name that no file can have."""
+    try:
+        return path.exists() and not path.is_dir()
+    except (OSError, ValueError):
+        return False
+
+
 def read_text(path: Path, *, max_bytes: int) -> str:
     return read_decoded(path, max_bytes=max_bytes).text
 

@@ -99,7 +99,7 @@ def analyse(log: Log, arrangement: Arrangement, sensors: Sensors) -> Analysis:
 
     checks = _checks(readings, result, sd("by_lmtd"), sensors, arrangement)
     rows = {
-        "row": [int(log.table.place(row).rpartition(" ")[2]) for row in range(len(log.table))],
+        "row": [log.table.row_number(row) for row in range(len(log.table))],
         "duty_w": result.duty,
         "duty_sd_w": sd("duty"),
         "imbalance_pct": 100 * readings.imbalance,

@@ -91,7 +91,7 @@ def test_a_curve_file_alone_and_in_a_study(pcmdoe, tmp_path):
     assert stored(pcmdoe, "wax", "--study", study) == alone
     study.write_text(section.replace("density_kg_m3", "density"), encoding="utf-8")
     refusal = pcmdoe("materials", "show", "wax", "--study", study).err
-    assert "materials.wax.density: unknown key. Did you mean density_kg_m3?" in refusal
+    assert "materials.wax.density is not a key here. Did you mean density_kg_m3?" in refusal
 
 
 def test_the_plot(pcmdoe, tmp_path):

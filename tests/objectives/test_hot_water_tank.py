@@ -166,11 +166,10 @@ def test_reasons_for_an_experiment(design, words):
     ("end", "other"), [(80, "initial_c"), (90, "initial_c"), (22, "ambient_c"), (5, "ambient_c")]
 )
 def test_temperatures_out_of_order_are_refused(end, other):
-    message = rf"conditions\.end_c \({end}\).*conditions\.{other}"
-    with pytest.raises(ValueError, match=message):
-        tank(end=end)
-    with pytest.raises(ValueError, match=message):
-        tank().evaluate(pd.DataFrame({"conditions.end_c": [40, end]}))
+    evaluation = tank().evaluate(pd.DataFrame({"conditions.end_c": [40, end]}))
+    assert list(evaluation.failures) == [1]
+    assert f"conditions.{other}" in evaluation.failures[1]
+    assert evaluation.responses["holding_time_h"].isna().tolist() == [False, True]
 
 
 def values_of(key):
