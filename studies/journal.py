@@ -91,6 +91,7 @@ class Journal:
             violation = limit.violation(responses[limit.response])
             violations[limit.response] = violations.get(limit.response, 0) + violation
         for row, run in enumerate(runs):
+            constraints = {name: float(values[row]) for name, values in violations.items()}
             attributes = {_RUN: run.number, _STAGE: run.stage, **plain(run.responses)}
             trial = optuna.create_trial(
                 state=TrialState.FAIL if run.failure else TrialState.COMPLETE,
@@ -98,10 +99,14 @@ class Journal:
                 params=dict(run.design),
                 distributions=self._distributions,
                 user_attrs=attributes | ({_FAILURE: run.failure} if run.failure else {}),
-                system_attrs={_WARNINGS: list(run.warnings)},
+                # optuna-dashboard 0.21 greys a trial out by this list, not by named constraints.
+                system_attrs={
+                    _WARNINGS: list(run.warnings),
+                    "constraints": [*constraints.values()],
+                },
             )
-            for name, violation in violations.items():
-                trial.set_constraint(name, float(violation[row]))
+            for name, violation in constraints.items():
+                trial.set_constraint(name, violation)
             self._trials.add_trial(trial)
         with self._path.open("ab") as file:
             os.fsync(file.fileno())

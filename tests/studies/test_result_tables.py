@@ -1,0 +1,108 @@
+"""From a plan, through a filled-in table, to an optimum."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+
+from pcmdoe.studies import InputError
+
+STUDY = """
+[factors]
+time = { low = 80, high = 90 }
+temp = { low = 170, high = 180 }
+[plan]
+replicates = 2
+blocks = 2
+[goals]
+gain = { aim = "max", low = 70, target = 90 }
+"""
+
+
+@pytest.fixture
+def experiment(pcmdoe, tmp_path):
+    """A filled-in plan whose true top, 85 over both blocks, is at (87, 174)."""
+    study, runs = tmp_path / "rig.toml", tmp_path / "runs.csv"
+    study.write_text(STUDY, encoding="utf-8")
+    assert pcmdoe("study", "plan", study, "--out", runs).status == 0
+    table = pd.read_csv(runs)
+    assert table["gain"].isna().all()
+    table["gain"] = (
+        85
+        - 0.1 * (table["time"] - 87) ** 2
+        - 0.05 * (table["temp"] - 174) ** 2
+        + np.where(table["block"] == 1, -1, 1)
+        + np.random.default_rng(0).normal(0, 0.05, len(table))
+    )
+    table.to_csv(runs, index=False)
+    study.write_text('results = "runs.csv"\nblock = "block"\n' + STUDY, encoding="utf-8")
+    return study, runs, table
+
+
+def test_the_plan_is_random_within_blocks_and_never_replaces_results(pcmdoe, experiment):
+    study, runs, table = experiment
+    assert table["block"].is_monotonic_increasing
+    assert not table["standard_order"].is_monotonic_increasing
+    filled = runs.read_bytes()
+    assert pcmdoe("study", "plan", study, "--out", runs).status == 2
+    assert runs.read_bytes() == filled
+
+
+def test_the_optimum_and_its_interval_agree_with_statsmodels(finish, experiment):
+    study, _, table = experiment
+    result = finish(study).result
+    chosen = result["recommended"]
+    assert chosen["design"] == pytest.approx({"time": 87, "temp": 174}, abs=0.1)
+    assert not chosen["simulated"] and result["simulations"] == 0
+    table["shift"] = table["block"] - 1.5
+    fit = smf.ols("gain ~ shift + time * temp + I(time**2) + I(temp**2)", table).fit()
+    expected = fit.get_prediction(pd.DataFrame([chosen["design"] | {"shift": 0}])).summary_frame()
+    assert chosen["responses"]["gain"] == pytest.approx(expected["mean"][0])
+    assert chosen["prediction_intervals"]["gain"] == pytest.approx(
+        {"low": expected["obs_ci_lower"][0], "high": expected["obs_ci_upper"][0]}
+    )
+    assert result["surfaces"]["gain"]["diagnostics"]["stationary_point"]["kind"] == "maximum"
+
+
+def test_a_spreadsheets_copy_gives_the_same_answer(finish, experiment):
+    study, runs, table = experiment
+    clean = finish(study).result
+    text = table.rename(columns=lambda name: f" {name.upper()} ").to_csv(
+        sep=";", decimal=",", index=False
+    )
+    runs.write_bytes(f"Trials of May\n\n{text}".encode("utf-16"))
+    assert finish(study, out="saved").result["recommended"] == clean["recommended"]
+
+
+def test_missing_runs_are_named_and_left_out(finish, experiment):
+    study, runs, table = experiment
+    table.loc[[2, 5], "gain"] = np.nan
+    table.to_csv(runs, index=False)
+    result = finish(study).result
+    assert any("row 4 (run 3), row 7 (run 6)" in warning for warning in result["warnings"])
+    assert result["surfaces"]["gain"]["diagnostics"]["runs"] == len(table) - 2
+
+
+def test_what_a_table_lacks_is_named(finish, experiment):
+    study, runs, table = experiment
+    with pytest.raises(InputError, match=r"limits\.gains.*Did you mean gain\?"):
+        finish(study, "limits.gains.max=1")
+    table.head(4).to_csv(runs, index=False)
+    with pytest.raises(InputError, match=r"runs\.csv.*6"):
+        finish(study)
+
+
+def test_the_published_solar_table(finish, published, tmp_path):
+    study = tmp_path / "solar.toml"
+    study.write_text(
+        f"""
+        results = '{published / "solar_cooling_runs.csv"}'
+        factors = {{ mass_kg = {{}}, length_m = {{}}, plate_mm = {{}}, gap_mm = {{}} }}
+        [goals]
+        melted_pct = {{ aim = "max", low = 50, target = 100, importance = 10 }}
+        max_outlet_c = {{ aim = "min", target = 32, high = 33.5, importance = 5 }}
+        pressure_drop_pa = {{ aim = "min", target = 25, high = 50 }}
+        """,
+        encoding="utf-8",
+    )
+    assert finish(study).result["recommended"]["desirability"] == pytest.approx(0.434, abs=5e-4)

@@ -1,0 +1,87 @@
+"""`simulator = "model.py:function"`."""
+
+import pytest
+
+from pcmdoe.studies import InputError
+
+
+def test_the_top_of_a_known_hill_is_found(own_study, finish):
+    result = finish(own_study()).result
+    assert result["recommended"]["design"] == {"x": 3, "y": -1}
+    assert result["recommended"]["desirability"] == pytest.approx(10 / 12)
+    assert result["surface_optimum"]["predicted"]["height"] == pytest.approx(10)
+    # Coded, x = 1 + 3 a and y = 3 b.
+    exact = {"1": 4, "x": 12, "y": -12, "x:y": 0, "x^2": -9, "y^2": -18}
+    assert result["surfaces"]["height"]["coefficients"] == pytest.approx(exact, abs=1e-9)
+
+
+def test_a_limit_moves_the_optimum_and_a_bound_is_reported(own_study, finish):
+    result = finish(own_study(), "factors.x={low=-2,high=2,step=0.5}", "limits.cost.max=0.5").result
+    assert result["recommended"]["design"] == {"x": 2, "y": -1.5}
+    assert result["recommended"]["on_bounds"] == {"x": "max"}
+    assert any("x at its max" in warning for warning in result["warnings"])
+
+
+def test_with_no_acceptable_design_the_nearest_is_given(own_study, finish):
+    result = finish(own_study(), 'goals.height={aim="max",low=20,target=30}').result
+    assert result["recommended"]["design"] == {"x": 3, "y": -1}
+    assert result["recommended"]["desirability"] == 0
+    assert "D is 0" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("failing", "reason"),
+    [
+        ("raise RuntimeError('diverged')", "RuntimeError: diverged (model.py, line"),
+        ("return {'height': float('nan'), 'cost': 1}", "returned NaN for height"),
+        ("return {'height': 'tall'}", "not a number"),
+        ("return {'cost': 1}", "returned no height"),
+        ("return 7", "not a dict"),
+        ("raise SystemExit(4)", "SystemExit"),
+        ("__import__('os')._exit(9)", "status 9"),
+    ],
+)
+def test_a_failed_run_keeps_its_reason_and_the_study_goes_on(own_study, finish, failing, reason):
+    study = finish(own_study(before=f"if design['y'] > 3.5: {failing}"))
+    failed = study.runs[study.runs["y"] > 3.5]
+    assert len(failed) == study.result["failures"] > 0
+    assert all(reason in text for text in failed["failure"])
+    assert not failed["feasible"].any()
+    assert study.result["recommended"]["design"] == {"x": 3, "y": -1}
+
+
+def test_when_every_run_fails_the_mended_function_can_use_the_same_folder(own_study, finish):
+    with pytest.raises(InputError, match=r"every run.*ZeroDivisionError"):
+        finish(own_study(before="1 / 0"))
+    assert finish(own_study()).result["failures"] == 0
+
+
+def test_a_goal_that_the_function_does_not_return_is_refused_at_once(own_study, finish):
+    with pytest.raises(InputError, match=r"limits\.costs.*Did you mean cost\?"):
+        finish(own_study(), "limits.costs.max=1")
+    assert finish(own_study(), "limits.cost.max=1").result["recommended"]["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [("def run(:", "SyntaxError"), ("x = 1", "no function run"), ("import nowhere", "nowhere")],
+)
+def test_a_file_that_cannot_be_loaded_is_named(own_study, finish, model, words):
+    with pytest.raises(InputError, match=rf"model\.py.*{words}"):
+        finish(own_study(model))
+
+
+def test_the_users_modules_may_share_names_with_ours(own_study, finish, tmp_path):
+    for name in ("physics", "errors", "files"):
+        (tmp_path / f"{name}.py").write_text("OURS = False", encoding="utf-8")
+    check = "import physics, errors, files\nassert not (physics.OURS or errors.OURS or files.OURS)"
+    assert finish(own_study(before=check + "\nprint('chatter')")).result["failures"] == 0
+
+
+def test_design_values_are_passed_and_simulate_works(own_study, pcmdoe, tmp_path):
+    study = own_study()
+    at = ["--set", "design.x=3", "--set", "design.y=0"]
+    assert pcmdoe("simulate", study, *at, "--json").json["responses"] == {"height": 8, "cost": 3}
+    (tmp_path / "in.csv").write_text("x\n3\n5\n", encoding="utf-8")
+    pcmdoe("simulate", study, *at, "--designs", tmp_path / "in.csv", "--out", tmp_path / "o.csv")
+    assert (tmp_path / "o.csv").read_text().split() == ["x,height,cost", "3,8,3", "5,4,5"]
