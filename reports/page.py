@@ -1,15 +1,92 @@
-"""report.html."""
+"""report.html: one file that needs nothing else."""
 
-import html
 from pathlib import Path
+from typing import Any
 
-from pcmdoe.studies.files import to_json, write_atomically
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from pcmdoe.reports import fit_plots, search_plots, wording
+from pcmdoe.reports.contour_plots import slice_plots
+from pcmdoe.reports.cost_plot import COST_MODELS, cost_plot
+from pcmdoe.reports.panels import PAGE_THEME
+from pcmdoe.reports.sketches import sketch
+from pcmdoe.reports.style import theme
+from pcmdoe.reports.time_plots import time_plot
+from pcmdoe.reports.uncertainty_plots import uncertainty_plots
+from pcmdoe.reports.views import can_score, live_data, shown_responses, trust_note, views
+from pcmdoe.studies.files import plain, write_atomically
 from pcmdoe.studies.finished import FinishedStudy
 from pcmdoe.studies.layout import REPORT
 
 
 def write_report(study: FinishedStudy) -> Path:
+    """Draw report.html in the study's folder, and return its path."""
     path = study.folder / REPORT
-    body = html.escape(to_json(study.result["recommended"]))
-    write_atomically(path, f"<!doctype html><meta charset=utf-8><pre>{body}</pre>")
+    write_atomically(path, _templates().get_template("report.html").render(_contents(study)))
     return path
+
+
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("pcmdoe.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters = (
+        "amount",
+        "chance",
+        "counted",
+        "fixed",
+        "listed",
+        "number",
+        "prose",
+        "without_folders",
+    )
+    environment.filters |= {name: getattr(wording, name) for name in filters}
+    return environment
+
+
+def _contents(study: FinishedStudy) -> dict[str, Any]:
+    result, names = study.result, wording.Names(study.result["quantities"])
+    shown, chosen = views(study), result["recommended"]
+    with theme(PAGE_THEME):
+        plots = {
+            "time": time_plot(study, names),
+            "uncertainty": uncertainty_plots(study, names),
+            "similarity": search_plots.similarity_plot(study, names),
+            "cost": cost_plot(study),
+            "slices": slice_plots(study, shown[0], names) if shown else [],
+            "effects": fit_plots.effects_plot(study, names),
+            "parity": fit_plots.parity_plot(study, names),
+            "residuals": fit_plots.residual_plot(study, names),
+            "progress": search_plots.progress_plot(study),
+            "front": search_plots.front_plot(study, names),
+        }
+    inside = result["best_inside"]
+    return {
+        "study": study,
+        "result": result,
+        "names": names,
+        "chosen": chosen,
+        "simulated": chosen["simulated"],
+        "start": result["start"],
+        "inside": inside if inside and inside["run"] != chosen["run"] else None,
+        "cost": result["cost"],
+        "cost_models": COST_MODELS,
+        "conditions": result.get("conditions", {}),
+        "uncertainty": result.get("uncertainty"),
+        "sketch": sketch(result["sketch"]),
+        "plots": plots,
+        "views": [(view, trust_note(study, view)) for view in shown],
+        "live": plain(live_data(study, names)) if shown else None,
+        "scored": can_score(study),
+        "fitted": shown_responses(study),
+        "classical_there": {
+            name: values.item() for name, values in study.surfaces.predict(chosen["design"]).items()
+        },
+        "good_fit": fit_plots.GOOD_FIT,
+        "poor_fit": fit_plots.POOR_FIT,
+        "significant": fit_plots.SIGNIFICANT,
+    }

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from pcmdoe.studies import layout
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.inputs.tables import read_table
 from pcmdoe.studies.inputs.text import read_text
+from pcmdoe.studies.local_surfaces import LocalSurfaces
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
 
@@ -32,6 +34,7 @@ class FinishedStudy:
     factors: list[Factor]
     criteria: Criteria
     surfaces: Surfaces
+    local: LocalSurfaces | None
 
 
 def open_study(folder: str | Path) -> FinishedStudy:
@@ -68,19 +71,22 @@ def _assemble(folder: Path, result: dict[str, Any]) -> FinishedStudy:
     words = {"stage", "failure", *(f.name for f in factors if isinstance(f, Choice))}
     runs = _read(folder / layout.RUNS, words)
     series = folder / layout.SERIES
+    surfaces = Surfaces(
+        {name: Surface.from_dict(factors, data) for name, data in result["surfaces"].items()},
+        {name: data["diagnostics"] for name, data in result["surfaces"].items()},
+    )
+    local = result.get("local_surfaces")
     return FinishedStudy(
         folder=folder,
         result=result,
         runs=runs,
         front=runs.set_index("run", drop=False).loc[result["front_runs"]].reset_index(drop=True),
-        series=_read(series, set()) if series.is_file() else None,
+        series=_read_series(series) if series.is_file() else None,
         study_text=read_text(folder / layout.STUDY, max_bytes=_MAX_BYTES),
         factors=factors,
         criteria=Criteria(goals, limits),
-        surfaces=Surfaces(
-            {name: Surface.from_dict(factors, data) for name, data in result["surfaces"].items()},
-            {name: data["diagnostics"] for name, data in result["surfaces"].items()},
-        ),
+        surfaces=surfaces,
+        local=LocalSurfaces.from_dict(surfaces, local) if local else None,
     )
 
 
@@ -88,6 +94,15 @@ def _factor(name: str, data: Mapping[str, Any]) -> Factor:
     if "choices" in data:
         return Choice(name, tuple(data["choices"]))
     return Range(name, data["low"], data["high"], data["min"], data["max"], data["step"])
+
+
+def _read_series(path: Path) -> pd.DataFrame:
+    """A year of minutes is read quickly as we wrote it, and slowly if it was saved again."""
+    with suppress(ValueError):
+        series = pd.read_csv(path, dtype=float, encoding="utf-8-sig")
+        if "time_s" in series:
+            return series
+    return _read(path, set())
 
 
 def _read(path: Path, words: set[str]) -> pd.DataFrame:

@@ -4,17 +4,20 @@ import math
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from pcmdoe.doe import Choice, Factor, Range
+from pcmdoe.objectives.application import Application
 from pcmdoe.objectives.desirability import Goal
 from pcmdoe.objectives.keys import Quantity
 from pcmdoe.objectives.similarity import check_similarity
 from pcmdoe.studies.files import plain
 from pcmdoe.studies.layout import FORMAT
 from pcmdoe.studies.ledger import Run
+from pcmdoe.studies.local_surfaces import fit_local_surfaces
 from pcmdoe.studies.result_warnings import result_warnings
 from pcmdoe.studies.stages import Findings, best, within_tested
 from pcmdoe.studies.study import Study
@@ -52,6 +55,8 @@ def compile_result(study: Study, findings: Findings) -> dict[str, Any]:
             name: surface.to_dict() | {"diagnostics": findings.surfaces.diagnostics[name]}
             for name, surface in findings.surfaces.by_response.items()
         },
+        "local_surfaces": _local_surfaces(study, findings),
+        "conditions": _conditions(study, chosen),
         "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
     }
     result = plain(result)
@@ -120,6 +125,32 @@ def _surface_optimum(study: Study, findings: Findings) -> dict[str, Any] | None:
         "predicted": promised["responses"],
         "predicted_desirability": promised["desirability"],
         **{key: delivered.get(key) for key in ("responses", "desirability", "feasible", "run")},
+    }
+
+
+def _local_surfaces(study: Study, findings: Findings) -> dict[str, Any] | None:
+    if study.measurements:
+        return None
+    with threadpool_limits(1):  # so that a resumed study writes the same digits
+        local = fit_local_surfaces(
+            study.factors, findings.surfaces, findings.candidates, findings.recommended
+        )
+    return local.to_dict() if local else None
+
+
+def _conditions(study: Study, run: Run) -> dict[str, dict[str, Any]]:
+    """`[conditions]` with its defaults; `given` marks what the study file says itself."""
+    if not isinstance(model := study.model, Application):
+        return {}
+    return {
+        name: {
+            "label": field.title or name,
+            "unit": cast(dict[str, Any], field.json_schema_extra or {}).get("unit", ""),
+            "value": value,
+            "given": name in study.document.data.get("conditions", {}),
+        }
+        for name, field in model.sections["conditions"].model_fields.items()
+        if (value := model.nominal(f"conditions.{name}", run.design)) is not None
     }
 
 

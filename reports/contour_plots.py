@@ -1,0 +1,195 @@
+"""Slices of the surfaces through the recommendation."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from pcmdoe.doe import Choice
+from pcmdoe.physics.arrays import Floats
+from pcmdoe.reports import panels
+from pcmdoe.reports.panels import Key, Panel, Plot, chosen_key, columns_for, finish, mark, new_axes
+from pcmdoe.reports.style import BLUE, GREY, INK, ORANGE, PALE_GREEN, PURPLE, RED, SKY
+from pcmdoe.reports.views import View, can_score, shown_responses
+from pcmdoe.reports.wording import Names, listed, number
+from pcmdoe.studies.finished import FinishedStudy
+
+_MOST_CONTOURS = 6
+_POINTS = 61
+_SHADES = sns.blend_palette(["#f6fafd", "#86bfe0"], as_cmap=True)
+_EDGES = [
+    (colour, shape)
+    for shape in ("line", "dashed")
+    for colour in (BLUE, ORANGE, PURPLE, INK, SKY, RED)
+]
+
+
+def slice_plots(study: FinishedStudy, view: View, names: Names) -> list[Plot]:
+    if len(view.region) == 1:
+        return [_profiles(study, view, names)]
+    if not view.region:
+        return []
+    plots = [_contours(study, view, names)]
+    if all(name in view.surfaces.by_response for name in study.criteria.responses):
+        plots.append(_overlay(study, view, names))
+    return plots
+
+
+def _swings(study: FinishedStudy, view: View, response: str) -> Floats:
+    """How far each numeric factor alone moves a response, across the region."""
+    design, surface = study.result["recommended"]["design"], view.surfaces.by_response[response]
+    return np.array(
+        [
+            np.ptp(surface.predict(design | {name: np.linspace(low, high, 9)}))
+            for name, (low, high) in view.region.items()
+        ]
+    )
+
+
+def _strongest(view: View, swings: Floats, count: int) -> list[str]:
+    return [
+        list(view.region)[place] for place in sorted(np.argsort(-swings, kind="stable")[:count])
+    ]
+
+
+def _plane(
+    study: FinishedStudy, view: View, names: Names, pair: Sequence[str], columns: int
+) -> tuple[Axes, list[Floats], dict[str, Any]]:
+    """Axes for two factors, their grid, and the designs on it."""
+    design = study.result["recommended"]["design"]
+    axes = new_axes(columns, names.axis(pair[0]), names.axis(pair[1]), height=2.7)
+    grid = list(np.meshgrid(*(np.linspace(*view.region[n], num=_POINTS) for n in pair)))
+    axes.grid(False)
+    axes.tick_params(bottom=True, left=True, length=2.5, color=GREY, pad=2)
+    axes.set(xlim=view.region[pair[0]], ylim=view.region[pair[1]])
+    axes.spines[:].set_visible(True)
+    mark(axes, design[pair[0]], design[pair[1]], chosen_key(study.result))
+    return axes, grid, design | dict(zip(pair, grid, strict=True))
+
+
+def _isolines(axes: Axes, grid: list[Floats], values: Floats, colour: str, *, fill: bool) -> None:
+    if np.ma.count(values) < 4 or np.ptp(values) <= 1e-9 * np.abs(values).max():
+        return
+    levels = MaxNLocator(7 if fill else 4).tick_values(values.min(), values.max())
+    if fill:
+        axes.contourf(*grid, values, levels, cmap=_SHADES)
+    lines = axes.contour(*grid, values, levels, colors=colour, linewidths=0.6, linestyles="-")
+    axes.clabel(lines, fmt=lambda level: number(level, 6), fontsize=8.5, colors=INK)
+
+
+def _source(study: FinishedStudy, view: View) -> str:
+    held = " The other factors stay at the star's values." if len(study.factors) > 2 else ""
+    if view.name == "local":
+        return f"Predicted by the surfaces near the recommendation, over their region.{held}"
+    return f"Predicted by the surfaces of the whole range, and no better than they are.{held}"
+
+
+def _contours(study: FinishedStudy, view: View, names: Names) -> Plot:
+    responses = shown_responses(study)
+    shown, drawn = responses[:_MOST_CONTOURS], []
+    columns = columns_for(len(shown))
+    for name in shown:
+        pair = _strongest(view, _swings(study, view, name), 2)
+        axes, grid, designs = _plane(study, view, names, pair, columns)
+        values = view.surfaces.by_response[name].predict(designs)
+        _isolines(axes, grid, values, "#41789b", fill=True)
+        drawn.append(finish(axes, names.axis(name)))
+    which = "the two factors that move it most" if len(view.region) > 2 else "both numeric factors"
+    caption = f"Each response over {which}; darker is higher. {_source(study, view)}"
+    caption += panels.left_out(len(shown), len(responses))
+    return Plot("Contours", caption, drawn, columns, [chosen_key(study.result)])
+
+
+def _edges(study: FinishedStudy, names: Names) -> Iterator[tuple[str, float, str]]:
+    """Every level beyond which a design is refused: the response, the level, and its name."""
+    bounds = [(g.response, g.low, g.high, "worst accepted") for g in study.criteria.goals]
+    bounds += [(n.response, n.minimum, n.maximum, "limit") for n in study.criteria.limits]
+    for name, low, high, kind in bounds:
+        for sign, bound in (("≥", low), ("≤", high)):
+            if bound is not None:
+                yield (
+                    name,
+                    bound,
+                    f"{names.label(name)} {sign} {names.amount(name, bound)} ({kind})",
+                )
+
+
+def _overlay(study: FinishedStudy, view: View, names: Names) -> Plot:
+    criteria = study.criteria
+    swings = [_swings(study, view, name) for name in criteria.responses]
+    influence = np.sum([each / (each.max() or 1) for each in swings], axis=0)
+    pairs = list(itertools.combinations(_strongest(view, influence, 3), 2))
+    columns, drawn, anywhere = columns_for(len(pairs)), [], False
+    keys: dict[str, Key] = {}
+    for pair in pairs:
+        axes, grid, designs = _plane(study, view, names, pair, columns)
+        predicted = view.surfaces.predict(designs)
+        margin = _margin(study, predicted)
+        if margin.max() > 0:
+            anywhere = True
+            axes.contourf(*grid, margin, [0, np.inf], colors=[PALE_GREEN])
+            inside = np.ma.masked_where(margin <= 0, criteria.desirability(predicted))
+            _isolines(axes, grid, inside, "#5aa58c", fill=False)
+        for name, bound, label in _edges(study, names):
+            if predicted[name].min() < bound < predicted[name].max():
+                key = keys.setdefault(label, Key(label, *_EDGES[len(keys) % len(_EDGES)]))
+                dashes = "-" if key.shape == "line" else "--"
+                axes.contour(*grid, predicted[name], [bound], colors=key.colour, linestyles=dashes)
+        drawn.append(finish(axes, f"{names.label(pair[0])} and {names.inline(pair[1])}"))
+    caption = (
+        "In the green region every limit holds and every goal is at least accepted; its thin lines "
+        "are contours of D. A thick line is where one of them fails."
+        if anywhere
+        else "Nowhere in these slices do all the limits and goals hold together. A thick line is "
+        "where one of them fails."
+    )
+    region = [Key("Meets every goal and limit", PALE_GREEN, "area")] * anywhere
+    legend = [chosen_key(study.result), *region, *keys.values()]
+    caption = f"{caption} {_source(study, view)}"
+    return Plot("The region that meets every goal", caption, drawn, columns, legend)
+
+
+def _margin(study: FinishedStudy, predicted: dict[str, Floats]) -> Floats:
+    """Positive where everything holds; it passes smoothly through 0, for a clean outline."""
+    margins = [goal.progress(predicted[goal.response]) for goal in study.criteria.goals]
+    for limit in study.criteria.limits:
+        for sign, bound in ((1, limit.minimum), (-1, limit.maximum)):
+            if bound is not None:
+                margins.append(sign * (predicted[limit.response] - bound) / abs(bound or 1) + 1e-9)
+    return np.min(margins, axis=0)
+
+
+def _profiles(study: FinishedStudy, view: View, names: Names) -> Plot:
+    """With one numeric factor the runs themselves can be drawn, beside the classical surface."""
+    (factor,), chosen = view.region, study.result["recommended"]
+    held = {f.name: chosen["design"][f.name] for f in study.factors if isinstance(f, Choice)}
+    runs = study.runs
+    for name, level in held.items():
+        runs = runs[runs[name] == level]
+    bounds = study.result["factors"][factor]
+    along = np.linspace(bounds["min"], bounds["max"], 101)
+    predicted = study.surfaces.predict(held | {factor: along})
+    shown = shown_responses(study)[: panels.MOST_PANELS - 1]
+    curves = {name: (predicted[name], chosen["responses"][name]) for name in shown}
+    if can_score(study):
+        curves["desirability"] = (study.criteria.desirability(predicted), chosen["desirability"])
+    surface, columns = Key("Fitted surface", BLUE), columns_for(len(curves))
+    drawn: list[Panel] = []
+    for name, (curve, value) in curves.items():
+        label = names.axis(name) if name in shown else "Overall desirability D"
+        axes = new_axes(columns, names.axis(factor), label)
+        panels.dots(axes, runs[factor], runs[name])
+        panels.line(axes, along, curve, surface)
+        mark(axes, chosen["design"][factor], value, chosen_key(study.result))
+        drawn.append(finish(axes, label))
+    choices = listed(f"{names.inline(name)} {level}" for name, level in held.items())
+    caption = (
+        f"The runs{f' with {choices}' if held else ''}, and the surface of the whole range. Where "
+        "the line leaves the points, the surface is not to be believed."
+    )
+    keys = [Key("Run", GREY, "dot"), surface, chosen_key(study.result)]
+    return Plot(f"The responses against {names.inline(factor)}", caption, drawn, columns, keys)

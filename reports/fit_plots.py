@@ -1,0 +1,166 @@
+"""What the classical surfaces say matters, and how well they fit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pcmdoe.reports import panels
+from pcmdoe.reports.panels import Key, Panel, Plot, columns_for, dots, finish, new_axes
+from pcmdoe.reports.style import BLUE, GREY, INK, ORANGE, literal
+from pcmdoe.reports.views import shown_responses
+from pcmdoe.reports.wording import Names, fixed, is_missing, listed, number
+from pcmdoe.studies.finished import FinishedStudy
+
+GOOD_FIT, POOR_FIT = 0.9, 0.5  # predicted R²
+SIGNIFICANT = 0.05
+_MOST_EFFECTS = 6
+_MOST_RESIDUAL_ROWS = 5
+_OUTLIER = 3
+_RAISES, _LOWERS = Key("Raises the response", BLUE, "area"), Key("Lowers it", ORANGE, "area")
+_NOISE = Key("Not told from noise (p above 0.05)", "#c3c9d0", "area")
+
+
+def bars(columns: int, axis: str, rows: Sequence[tuple[str, float, str, str]], slots: int) -> Axes:
+    """A bar for each name, length, note and colour. Names go above the bars, where they fit."""
+    axes = new_axes(columns, axis, left=0.12, height=0.6 + 0.31 * slots)
+    room = 40 if columns == 3 else 60
+    longest = max((length for _, length, _, _ in rows), default=0) or 1
+    for place, (name, length, note, colour) in enumerate(rows):
+        name = name if len(name) <= room else f"{name[: room // 2]}…{name[2 - room // 2 :]}"
+        axes.barh(place + 0.22, length, 0.32, color=colour, linewidth=0)
+        axes.text(0, place - 0.06, literal(name))
+        axes.text(length + 0.02 * longest, place + 0.25, note, va="center", color=GREY, size=8.5)
+    axes.set(ylim=(slots - 0.45, -0.5), xlim=(0, 1.2 * longest), yticks=[])
+    axes.spines["left"].set_visible(False)
+    axes.grid(False)
+    return axes
+
+
+def _ranked_effects(study: FinishedStudy, names: Names, name: str) -> list[tuple[str, float, str]]:
+    """Label, size and key of the terms that are more than rounding, the largest first."""
+    surface, effects = study.surfaces.by_response[name], study.surfaces.diagnostics[name]["effects"]
+    ranked = [
+        (names.term(term), effects[key], key)
+        for key, term in zip(surface.coefficients, surface.terms, strict=True)
+        if abs(effects.get(key) or 0) >= 0.005
+    ]
+    return sorted(ranked, key=lambda effect: -abs(effect[1]))[:_MOST_EFFECTS]
+
+
+def effects_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    ranked = {name: _ranked_effects(study, names, name) for name in shown_responses(study)}
+    varying = [name for name in ranked if ranked[name]]
+    if not (shown := varying[: panels.MOST_PANELS]):
+        return None
+    columns, slots = columns_for(len(shown)), max(len(ranked[name]) for name in shown)
+    drawn, keys = [], [_RAISES, _LOWERS]
+    for name in shown:
+        checks, rows = study.surfaces.diagnostics[name], []
+        by_t = checks["effect_measure"] == "t"
+        for label, size, term in ranked[name]:
+            key = _RAISES if size > 0 else _LOWERS
+            if by_t and checks["p_values"][term] > SIGNIFICANT:
+                key, keys = _NOISE, [_RAISES, _LOWERS, _NOISE]
+            rows.append((label, abs(size), "+" * (size > 0) + fixed(size, 2 - by_t), key.colour))
+        axis = "Size of t" if by_t else "Size of the standardised effect"
+        drawn.append(finish(bars(columns, axis, rows, slots), names.label(name)))
+    leaders = "; ".join(f"{names.inline(name)}: {ranked[name][0][0]}" for name in shown[:3])
+    measure = (
+        "Each bar is a term's coefficient over its standard error."
+        if any(study.surfaces.diagnostics[name]["effect_measure"] == "t" for name in shown)
+        else "Each bar is the change in the response, on its fitted scale, for one standard "
+        "deviation of a term, in standard deviations of that response over the plan."
+    )
+    caption = f"The strongest term for {leaders}. {measure} “×” marks two factors acting together."
+    caption += panels.left_out(len(shown), len(varying))
+    return Plot("Standardised effects", caption, drawn, columns, keys)
+
+
+def _floats(checks: Mapping[str, Any], key: str) -> Any:
+    return np.array(checks[key], dtype=float)
+
+
+def parity_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    responses = shown_responses(study)
+    if not (shown := responses[: panels.MOST_PANELS]):
+        return None
+    truth = "Simulated" if study.result["recommended"]["simulated"] else "Measured"
+    columns, drawn, unchecked = columns_for(len(shown)), [], []
+    for name in shown:
+        checks, unit = study.surfaces.diagnostics[name], names.unit(name)
+        checked = checks["leave_one_out_rms"] is not None
+        unchecked += [] if checked else [names.inline(name)]
+        observed = _floats(checks, "observed")
+        predicted = _floats(checks, "leave_one_out" if checked else "fitted")
+        suffix = f" ({unit})" if unit else ""
+        axes = new_axes(columns, truth + suffix, ("Predicted" if checked else "Fitted") + suffix)
+        ends = [np.nanmin([observed, predicted]), np.nanmax([observed, predicted])]
+        for side in "xy":
+            panels.use_log(axes, side, *ends)
+        axes.plot(ends, ends, color=INK, linewidth=0.8)
+        dots(axes, observed, predicted, BLUE)
+        drawn.append(finish(axes, names.label(name)))
+    scores = {name: study.surfaces.by_response[name].r2_predicted for name in responses}
+    known = {name: score for name, score in scores.items() if score is not None}
+    caption = "Each run as the surface predicts it from the other runs; exact is on the line."
+    if poor := [names.inline(name) for name, score in known.items() if score < POOR_FIT]:
+        caption += (
+            f" Do not rely on the surface of {listed(poor)}: predicted R² is below {POOR_FIT}."
+        )
+    elif known:
+        worst = min(known, key=known.__getitem__)
+        which = (
+            f"lowest predicted R², of {names.inline(worst)}," if len(known) > 1 else "predicted R²"
+        )
+        caption += f" The {which} is {fixed(known[worst], 2)}."
+    if unchecked:
+        caption += (
+            f" There are too few runs to leave one out for {listed(unchecked)}, so the fit itself "
+            "is drawn, which flatters it."
+        )
+    caption += panels.left_out(len(shown), len(responses))
+    return Plot(f"Predicted against {truth.lower()}", caption, drawn, columns)
+
+
+def residual_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    """Only measured runs have residuals that should look like noise."""
+    diagnostics = study.surfaces.diagnostics
+    noisy = [
+        name
+        for name in shown_responses(study)
+        if not all(map(is_missing, diagnostics[name].get("studentised_residuals", [])))
+    ]
+    if not (shown := noisy[:_MOST_RESIDUAL_ROWS]):
+        return None
+    drawn: list[Panel] = []
+    order, outliers = np.array(study.result["fitted_runs"]), []
+    for name in shown:
+        checks = diagnostics[name]
+        residuals = _floats(checks, "studentised_residuals")
+        reach = max(3.2, 1.1 * np.nanmax(np.abs(residuals)))
+        for title, label, x, slope in (
+            ("normal plot", "Normal score", _floats(checks, "normal_scores"), 1),
+            ("against the fit", "Fitted value", _floats(checks, "fitted"), 0),
+            ("in the table's order", "Run", order, 0),
+        ):
+            axes = new_axes(3, label, "Studentised residual", left=0.5, height=1.9)
+            ends = np.array([np.nanmin(x), np.nanmax(x)])
+            axes.plot(ends, slope * ends, color=INK, linewidth=0.8)
+            dots(axes, x, residuals, BLUE)
+            axes.set_ylim(-reach, reach)
+            drawn.append(finish(axes, f"{names.label(name)}: {title}"))
+        if len(far := order[np.abs(residuals) > _OUTLIER]):
+            runs = f"{len(far)} runs" if len(far) > 5 else f"run {listed(map(number, far))}"
+            outliers.append(f"{runs} of {names.inline(name)}")
+    caption = (
+        "The intervals and tests hold if the points follow the line of the normal plot and show no "
+        "funnel, curve or drift in the other two. "
+        + (
+            f"Beyond ±3, and worth a check: {'; '.join(outliers)}."
+            if outliers
+            else "None is beyond ±3."
+        )
+    )
+    return Plot("Residuals", caption + panels.left_out(len(shown), len(noisy)), drawn, 3)

@@ -1,0 +1,138 @@
+"""Every run of a study: the search's progress, the trade-offs and the tested range."""
+
+import numpy as np
+import pandas as pd
+
+from pcmdoe.reports import panels
+from pcmdoe.reports.panels import Key, Plot, columns_for, dots, finish, landmarks, mark, new_axes
+from pcmdoe.reports.style import BLUE, INK, PALE_GREEN, SKY
+from pcmdoe.reports.wording import Names, counted, fixed, listed, number
+from pcmdoe.studies.finished import FinishedStudy
+
+_MEETS, _BREAKS = Key("Meets the limits", SKY, "dot"), Key("Breaks a limit", "#b9c0c8", "dot")
+_D_AXIS = "Overall desirability D"
+_MOST_TRADE_OFFS = 6
+
+
+def _finished(study: FinishedStudy) -> pd.DataFrame:
+    return study.runs[study.runs["desirability"].notna()]
+
+
+def _by_feasibility(study: FinishedStudy) -> list[tuple[Key, pd.DataFrame]]:
+    runs = _finished(study)
+    if not study.criteria.limits:
+        return [(Key("Run", SKY, "dot"), runs)]
+    groups = [(_BREAKS, runs[~runs["feasible"]]), (_MEETS, runs[runs["feasible"]])]
+    return [(key, group) for key, group in groups if len(group)]
+
+
+def progress_plot(study: FinishedStudy) -> Plot | None:
+    result, runs = study.result, study.runs
+    if not result["recommended"]["simulated"]:
+        return None
+    axes, keys = new_axes(2, "Simulation", _D_AXIS), []
+    for key, group in _by_feasibility(study):
+        dots(axes, group["run"], group["desirability"], key.colour)
+        keys.append(key)
+    # A starting design need not keep to the factors' bounds, so it cannot lead the search.
+    leader = runs["desirability"].where(runs["feasible"] & (runs["stage"] != "start"))
+    if leader.notna().any():
+        keys.append(Key("Best so far", INK))
+        panels.line(axes, runs["run"], leader.cummax().ffill(), keys[-1], drawstyle="steps-post")
+    for key, design in landmarks(result):
+        mark(axes, design["run"], design["desirability"], key)
+        keys.append(key)
+    axes.set_ylim(-0.03, 1.03)
+    planned, chosen = leader[runs["stage"] == "plan"], result["recommended"]
+    caption = f"The plan took {counted(len(planned), 'simulation')}; " + (
+        f"the best of them had D = {fixed(planned.max())}. "
+        if planned.notna().any()
+        else "none of them met the limits. "
+    )
+    caption += f"The design of this report is run {chosen['run']} of {number(len(runs))}."
+    if chosen["feasible"]:
+        late = chosen["run"] > 0.9 * len(runs) and (runs["stage"] == "refine").any()
+        caption += (
+            " It came late, so a larger budget may find a better one."
+            if late
+            else " It is the best that was found, which is no proof that none is better."
+        )
+    if result["failures"]:
+        caption += f" Not drawn: {counted(result['failures'], 'run')} that failed."
+    return Plot("Progress of the search", caption, [finish(axes, "D of every run")], 2, keys)
+
+
+def front_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    first, *others = sorted(study.criteria.goals, key=lambda goal: -goal.importance)
+    front, shown = study.front, others[:_MOST_TRADE_OFFS]
+    if not others or len(front) < 2:
+        return None
+    columns, drawn = columns_for(len(shown)), []
+    accepted, wanted = front["desirability"] > 0, Key("Target", INK, "dotted")
+    groups = [
+        (Key("In the set, but fails a goal", _BREAKS.colour, "dot"), front[~accepted]),
+        (Key("In the set, every goal accepted", BLUE, "dot"), front[accepted]),
+    ]
+    groups = [(key, group) for key, group in groups if len(group)]
+    marks = [(k, d) for k, d in landmarks(study.result) if k != panels.LANDMARKS["surface_optimum"]]
+    for goal in shown:
+        x, y = goal.response, first.response
+        axes = new_axes(columns, names.axis(x), names.axis(y))
+        panels.use_log(axes, "x", front[x].min(), front[x].max())
+        for key, group in groups:
+            dots(axes, group[x], group[y], key.colour)
+        for key, design in marks:
+            mark(axes, design["responses"][x], design["responses"][y], key)
+        panels.level(axes, first.target, wanted)
+        axes.axvline(goal.target, color=INK, linestyle=(0, (1, 1.8)), linewidth=1.1)
+        drawn.append(finish(axes, f"Against {names.inline(x)}"))
+    span = (names.amount(first.response, v, 3) for v in front[first.response].agg(["min", "max"]))
+    caption = (
+        f"The {number(len(front))} runs that {'meet the limits and that ' * bool(study.criteria.limits)}"
+        f"no other run beats on every goal; front.csv lists them. Their "
+        f"{names.inline(first.response)} runs from {' to '.join(span)}."
+    )
+    if len(others) > 1:
+        caption += " A point that looks beaten in one panel wins on a goal of another."
+    caption += panels.left_out(len(shown), len(others))
+    keys = [*(key for key, _ in groups[::-1]), wanted, *(key for key, _ in marks)]
+    return Plot("The trade-off set", caption, drawn, columns, keys)
+
+
+def similarity_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    if not (checks := study.result["similarity"]):
+        return None
+    runs, columns, drawn = _finished(study), columns_for(len(checks)), []
+    marks = [(k, d) for k, d in landmarks(study.result) if k != panels.LANDMARKS["surface_optimum"]]
+    inside = np.ones(len(runs), dtype=bool)
+    for name, check in checks.items():
+        axes = new_axes(columns, f"{names.label(name)} (–)", _D_AXIS, height=2.1)
+        low = -np.inf if check["low"] is None else check["low"]
+        high = np.inf if check["high"] is None else check["high"]
+        inside &= runs[name].between(low, high)
+        least, most = runs[name].min(), runs[name].max()
+        # A bound far from every run would squeeze them all into a line.
+        near = [bound for bound in (low, high) if least / 10 <= bound <= most * 10]
+        panels.use_log(axes, "x", min([least, *near]), max([most, *near]))
+        for key, group in _by_feasibility(study):
+            dots(axes, group[name], group["desirability"], key.colour)
+        for key, design in marks:
+            mark(axes, design["responses"][name], design["desirability"], key)
+        axes.plot(near, np.zeros(len(near)), linestyle="")
+        left, right = axes.get_xlim()
+        if max(low, left) < min(high, right):
+            axes.axvspan(max(low, left), min(high, right), color=PALE_GREEN, zorder=0, linewidth=0)
+        axes.set(xlim=(left, right), ylim=(-0.05, 1.05))
+        drawn.append(finish(axes, names.label(name)))
+    outside = [names.inline(name) for name, check in checks.items() if not check["inside"]]
+    every = "the band" if len(checks) == 1 else "every band"
+    caption = (
+        f"Of {counted(len(runs), 'run')}, {number(int(inside.sum()))} lie inside {every}. The "
+        f"design of this report is {f'outside on {listed(outside)}' if outside else 'among them'}."
+    )
+    keys = [
+        Key("Tested range", PALE_GREEN, "area"),
+        *(key for key, _ in _by_feasibility(study)[::-1]),
+        *(key for key, _ in marks),
+    ]
+    return Plot("Every run against the tested range", caption, drawn, columns, keys)

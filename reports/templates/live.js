@@ -1,0 +1,263 @@
+// The optimisation plot. Names from the study only ever reach the page as text nodes.
+(() => {
+  "use strict";
+  const data = JSON.parse(document.getElementById("live-data").textContent);
+  const { factors, responses, views } = data;
+  const figure = document.getElementById("live");
+  const SAMPLES = 41;
+  const MOST_COLUMNS = 6;
+  let view = views[0];
+  let design = factors.map((factor) => factor.best); // a choice is held as its position
+
+  // ---- The surfaces and the criteria, as in surrogates/surface.py and objectives/desirability.py
+
+  function basis(values) {
+    const coded = factors.flatMap((factor, i) =>
+      factor.choices
+        ? factor.choices.slice(1).map((_, level) => Number(values[i] === level + 1))
+        : (values[i] - factor.centre) / factor.half,
+    );
+    return [1, ...coded];
+  }
+
+  function respond({ form, transform, offset, ceiling }, b) {
+    let z = 0;
+    for (let i = 0; i < b.length; i++) {
+      if (b[i]) for (let j = 0; j < b.length; j++) z += b[i] * form[i][j] * b[j];
+    }
+    if (transform === "none") return z;
+    if (transform === "log") return Math.exp(Math.min(z, 300)) - offset;
+    if (transform === "sqrt") return Math.max(z, 0) ** 2 - offset;
+    const below = Math.min(z, -1 / ceiling);
+    return -1 / below + (z - below) * ceiling ** 2 - offset;
+  }
+
+  function desirability({ low, target, high, weight }, y) {
+    const ramps = [low, high].filter((worst) => worst !== null);
+    return clamp(Math.min(...ramps.map((worst) => (y - worst) / (target - worst))), 0, 1) ** weight;
+  }
+
+  function breaks(response, y) {
+    const slack = (bound) => 1e-9 * Math.abs(bound || 1);
+    return response.limits.some(
+      ([low, high]) => (low !== null && y < low - slack(low)) || (high !== null && y > high + slack(high)),
+    );
+  }
+
+  function assess(values) {
+    const b = basis(values);
+    const ys = view.surfaces.map((surface) => respond(surface, b));
+    const importance = responses.reduce((sum, { goal }) => sum + (goal ? goal.importance : 0), 0);
+    const overall = responses.reduce(
+      (product, { goal }, r) =>
+        goal ? product * desirability(goal, ys[r]) ** (goal.importance / importance) : product,
+      1,
+    );
+    return { ys, overall, broken: responses.filter((response, r) => breaks(response, ys[r])) };
+  }
+
+  // ---- Small helpers
+
+  function clamp(value, low, high) {
+    return Math.min(Math.max(value, low), high);
+  }
+
+  function number(value, digits = 4) {
+    const size = Math.abs(value);
+    if (size && (size < 1e-4 || size >= 1e8)) return value.toExponential(1).replace("-", "−");
+    const text = String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+    return (size >= 1e4 ? text.replace(/\B(?=(\d{3})+(?!\d))/g, "\u202f") : text).replace("-", "−");
+  }
+
+  function amount(value, unit, digits) {
+    return number(value, digits) + (unit ? "\u00a0" + unit : "");
+  }
+
+  function add(parent, tag, className = "", text = "") {
+    return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+  }
+
+  function ends(i) {
+    return factors[i].choices ? [0, factors[i].choices.length - 1] : view.region[i];
+  }
+
+  // The local surfaces know the recommended choices alone.
+  function isHeld(i) {
+    return Boolean(factors[i].choices) && view.name === "local";
+  }
+
+  // ---- The grid: a column a factor, a row a response, D on top
+
+  const rows = [...(data.scored ? [{ label: "Overall desirability", overall: true }] : []), ...responses];
+  const sliders = [];
+  const readouts = rows.map(() => []);
+  const cells = rows.map(() => []);
+
+  function addSlider(band, i) {
+    const box = add(band, "div", "slider");
+    add(box, "span", "", factors[i].label);
+    const output = add(box, "output");
+    const input = Object.assign(add(box, "input"), { type: "range", name: factors[i].name });
+    input.setAttribute("aria-label", factors[i].label);
+    input.addEventListener("input", () => {
+      design[i] = input.valueAsNumber;
+      draw();
+    });
+    const scale = add(box, "div", "ends");
+    sliders[i] = { input, output, low: add(scale, "span"), high: add(scale, "span") };
+  }
+
+  function addReadout(band, row) {
+    const box = add(band, "div", "readout");
+    const words = add(box, "div");
+    add(words, "div", "", row.label);
+    const output = add(words, "output");
+    output.dataset[row.overall ? "overall" : "response"] = row.name ?? "";
+    const scale = add(box, "div", "scale");
+    return { output, note: add(words, "small"), high: add(scale, "span"), low: add(scale, "span") };
+  }
+
+  function build() {
+    const columns = Math.ceil(factors.length / Math.ceil(factors.length / MOST_COLUMNS));
+    for (let first = 0; first < factors.length; first += columns) {
+      const members = factors.map((_, i) => i).slice(first, first + columns);
+      const band = add(figure.querySelector(".bands"), "div", "band");
+      band.style.setProperty("--factors", members.length);
+      add(band, "div", "readout");
+      members.forEach((i) => addSlider(band, i));
+      rows.forEach((row, r) => {
+        readouts[r].push(addReadout(band, row));
+        members.forEach((i) => (cells[r][i] = add(band, "div", row.overall ? "cell overall" : "cell")));
+      });
+    }
+    for (const output of figure.querySelectorAll("output")) output.setAttribute("aria-live", "off");
+  }
+
+  function setSliders() {
+    factors.forEach((factor, i) => {
+      const [min, max] = ends(i);
+      const { input, low, high } = sliders[i];
+      design[i] = isHeld(i) ? factor.best : clamp(design[i], min, max);
+      const step = factor.choices ? 1 : (factor.step ?? "any");
+      Object.assign(input, { min, max, step, value: design[i], disabled: isHeld(i) });
+      low.textContent = factor.choices ? (isHeld(i) ? "held" : factor.choices[min]) : number(min);
+      high.textContent = factor.choices ? (isHeld(i) ? "" : factor.choices[max]) : number(max);
+    });
+    for (const note of figure.querySelectorAll("[data-view]")) note.hidden = note.dataset.view !== view.name;
+    draw();
+  }
+
+  function sweep(i) {
+    const [min, max] = ends(i);
+    let xs = Array.from({ length: SAMPLES }, (_, k) => min + ((max - min) * k) / (SAMPLES - 1));
+    if (factors[i].choices) xs = isHeld(i) ? [design[i]] : factors[i].choices.map((_, level) => level);
+    else xs = [...xs, design[i]].sort((a, b) => a - b);
+    return xs.map((x) => ({ x, ...assess(design.map((value, j) => (j === i ? x : value))) }));
+  }
+
+  // One far-off curve must not flatten the others, so a row stops a few ramps beyond its goal.
+  function rowRange(row, values, now) {
+    if (row.overall) return [0, 1];
+    let [low, high] = [Math.min(...values), Math.max(...values)];
+    if (row.goal) {
+      const marks = [row.goal.low, row.goal.target, row.goal.high].filter((mark) => mark !== null);
+      const reach = 2 * (Math.max(...marks) - Math.min(...marks));
+      low = Math.max(low, Math.min(...marks, now) - reach);
+      high = Math.min(high, Math.max(...marks, now) + reach);
+    }
+    const least = 1e-3 * Math.abs(now) || 1e-3;
+    return high - low < 1e-6 * least ? [now - least, now + least] : [low, high];
+  }
+
+  function drawCell(cell, i, row, points, now, [low, high]) {
+    const [min, max] = ends(i);
+    const x = (value) => (clamp((value - min) / (max - min), 0, 1) * 100).toFixed(2);
+    const y = (value) => clamp(88 - ((value - low) / (high - low)) * 76, -1e3, 1e3).toFixed(2);
+    const path = (kind, steps) => (steps ? `<path class="${kind}" d="${steps}"/>` : "");
+    const across = (levels) => levels.filter((v) => v !== null).map((v) => `M0 ${y(v)}H100`).join("");
+    const through = (keep) =>
+      points
+        .map((p, k) => (keep(p) ? `${k && keep(points[k - 1]) ? "L" : "M"}${x(p.x)} ${y(p.y)}` : ""))
+        .join("");
+    const covered = view.covered[i];
+    const shapes = [
+      path("beyond", covered && `M0 0H${x(covered[0])}V100H0zM100 0H${x(covered[1])}V100H100z`),
+      path("target", across(row.goal ? [row.goal.target] : [])),
+      path("limit", across((row.limits ?? []).flat())),
+      path("now", `M${x(design[i])} 0V100`),
+      factors[i].choices
+        ? path("refused", through(() => true)) +
+          path("levels", points.filter((p) => !p.refused).map((p) => `M${x(p.x)} ${y(p.y)}h0`).join(""))
+        : path("refused", row.overall && through(() => true)) + path("curve", through((p) => !p.refused)),
+      path("point", `M${x(design[i])} ${y(now)}h0`),
+    ];
+    const size = 'viewBox="0 0 100 100" preserveAspectRatio="none"';
+    cell.innerHTML = `<svg ${size} aria-hidden="true">${shapes.join("")}</svg>`;
+  }
+
+  function rowNote(row, r, value) {
+    if (row.overall) return "";
+    const { error } = view.surfaces[r];
+    const exact = error !== null && error <= 1e-9 * Math.abs(value);
+    return [
+      error === null ? "error unknown" : exact ? "exact" : `±\u00a0${number(error, 2)}`,
+      row.goal && `d\u00a0=\u00a0${desirability(row.goal, value).toFixed(2)}`,
+      breaks(row, value) && "breaks its limit",
+    ].filter(Boolean).join(" · ");
+  }
+
+  function drawStatus(broken) {
+    const labels = (items) => items.map(({ label }) => label).join(", ");
+    const beyond = factors.filter(
+      (_, i) => view.covered[i] && design[i] !== clamp(design[i], ...view.covered[i]),
+    );
+    const limited = responses.some(({ limits }) => limits.length) && data.allLimits;
+    const status = figure.querySelector(".status");
+    status.classList.toggle("bad", broken.length > 0);
+    status.textContent = [
+      broken.length ? `Predicted to break a limit: ${labels(broken)}.` : limited && "Predicted to meet the limits.",
+      beyond.length && `Beyond the runs of the fit, so extrapolated: ${labels(beyond)}.`,
+    ].filter(Boolean).join(" ");
+  }
+
+  function draw() {
+    const here = assess(design);
+    const sweeps = factors.map((_, i) => sweep(i));
+    factors.forEach((factor, i) => {
+      const text = factor.choices ? factor.choices[design[i]] : amount(design[i], factor.unit, factor.step ? 6 : 4);
+      sliders[i].output.textContent = text;
+      sliders[i].input.setAttribute("aria-valuetext", text);
+    });
+    rows.forEach((row, place) => {
+      const r = responses.indexOf(row);
+      const read = (state) => (row.overall ? state.overall : state.ys[r]);
+      const now = read(here);
+      const range = rowRange(row, sweeps.flat().map(read), now);
+      for (const { output, note, low, high } of readouts[place]) {
+        output.textContent = row.overall ? `D = ${now.toFixed(3)}` : amount(now, row.unit);
+        output.dataset.value = now;
+        output.classList.toggle("bad", row.overall ? here.broken.length > 0 : breaks(row, now));
+        note.textContent = rowNote(row, r, now);
+        [low.textContent, high.textContent] = range.map((end) => number(end, 3));
+      }
+      sweeps.forEach((states, i) => {
+        const points = states.map((s) => ({ x: s.x, y: read(s), refused: row.overall && s.broken.length > 0 }));
+        drawCell(cells[place][i], i, row, points, now, range);
+      });
+    });
+    drawStatus(here.broken);
+  }
+
+  build();
+  setSliders();
+  figure.querySelector("button").addEventListener("click", () => {
+    design = factors.map((factor) => factor.best);
+    setSliders();
+  });
+  for (const radio of figure.querySelectorAll("[name=view][type=radio]")) {
+    radio.addEventListener("change", () => {
+      view = views.find(({ name }) => name === radio.value);
+      setSliders();
+    });
+  }
+})();

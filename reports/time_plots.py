@@ -1,0 +1,179 @@
+"""The recommended design in time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MultipleLocator
+
+from pcmdoe.physics.arrays import Floats
+from pcmdoe.reports.panels import Key, Panel, Plot, finish, level, line, new_axes
+from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from pcmdoe.reports.wording import Names, amount, counted, number
+from pcmdoe.studies.finished import FinishedStudy
+
+_Curves = Mapping[str, tuple[str, str]]  # colour and dashes, by column
+# Title, axis, curves, and the conditions that are drawn as levels.
+_PANELS: Sequence[tuple[str, str, _Curves, Sequence[str]]] = (
+    (
+        "The room, with and without the store",
+        "Temperature",
+        {"room_c": (BLUE, "line"), "room_without_store_c": (ORANGE, "dashed")},
+        ("warn_c", "trip_c"),
+    ),
+    (
+        "The water",
+        "Temperature",
+        {"tank_c": (BLUE, "line"), "water_only_c": (ORANGE, "dashed")},
+        ("end_c",),
+    ),
+    (
+        "Air in and out",
+        "Temperature",
+        {"inlet_c": (ORANGE, "dashed"), "outlet_c": (BLUE, "line")},
+        ("outlet_limit_c",),
+    ),
+    (
+        "PCM along the flow",
+        "Temperature",
+        {
+            "pcm_entry_c": (ORANGE, "dashed"),
+            "pcm_middle_c": (GREEN, "line"),
+            "pcm_exit_c": (PURPLE, "dotted"),
+        },
+        (),
+    ),
+    ("Cooling power", "Power", {"power_w": (BLUE, "line")}, ()),
+    (
+        "Heat loss",
+        "Power",
+        {"loss_w": (BLUE, "line"), "water_only_loss_w": (ORANGE, "dashed")},
+        (),
+    ),
+    ("Share of the PCM that is liquid", "Liquid fraction", {"liquid_fraction": (BLUE, "line")}, ()),
+)
+_MOST_POINTS = 1500
+_AFTER_TRIP = 1.12
+_ABOVE_TRIP_K = 5
+
+
+def time_plot(study: FinishedStudy, names: Names) -> Plot | None:
+    if study.series is None:
+        return None
+    end = shown_until(study)
+    series = study.series[study.series["time_s"] <= end]
+    conditions = study.result.get("conditions", {})
+    panels = [
+        _panel(series, names, title, axis, curves, {n: conditions.get(n) for n in levels})
+        for title, axis, curves, levels in _PANELS
+        if all(name in series for name in curves)
+    ]
+    caption = _caption(study, series, names)
+    if end < study.series["time_s"].iloc[-1]:
+        caption += " The plots stop soon after the trip, since the load is then switched off."
+    return Plot("The design in time", caption, panels, 2)
+
+
+def shown_until(study: FinishedStudy) -> float:
+    """The end of the series, or soon after a room trips: what follows would never happen."""
+    assert study.series is not None
+    time, trip = study.series["time_s"], study.result.get("conditions", {}).get("trip_c")
+    tripped = _crossing(study.series, "room_c", trip["value"]) if trip else None
+    return min(time.iloc[-1], max(_AFTER_TRIP * tripped, 300)) if tripped else time.iloc[-1]
+
+
+def time_axes(end: float, y: str) -> tuple[Axes, float]:
+    """Axes from 0 to `end` seconds, and the seconds in their unit of time."""
+    unit, seconds = ("days", 86400) if end > 1.3e6 else ("h", 3600) if end > 7200 else ("min", 60)
+    axes = new_axes(2, f"Time ({unit})", y, height=2.2)
+    axes.set_xlim(0, end / seconds)
+    if end == 86400:
+        axes.xaxis.set_major_locator(MultipleLocator(4))
+    return axes, seconds
+
+
+def _panel(
+    series: pd.DataFrame,
+    names: Names,
+    title: str,
+    axis: str,
+    curves: _Curves,
+    levels: Mapping[str, Any],
+) -> Panel:
+    time = series["time_s"].to_numpy()
+    axes, seconds = time_axes(time[-1], f"{axis} ({names.unit(next(iter(curves))) or '–'})")
+    keys, crowded = [], time[-1] > 1.3e6
+    for name, (colour, shape) in curves.items():
+        values = series[name].to_numpy()
+        rows = _extremes(values)
+        keys.append(Key(names.label(name), colour, "line" if crowded else shape))
+        thin = {"linewidth": 0.6, "alpha": 0.75} if crowded else {}
+        line(axes, time[rows] / seconds, values[rows], keys[-1], **thin)
+    for (name, condition), colour in zip(levels.items(), (INK, RED), strict=False):
+        if condition:
+            label = f"{condition['label']}, {amount(condition['value'], condition['unit'])}"
+            keys.append(Key(label, colour, "dotted"))
+            level(axes, condition["value"], keys[-1])
+            if name == "trip_c":
+                top = min(axes.get_ylim()[1], condition["value"] + _ABOVE_TRIP_K)
+                axes.set_ylim(series["room_c"].min() - 1, top)
+    if "liquid_fraction" in curves:
+        axes.set_ylim(-0.03, 1.03)
+    elif axis == "Power":
+        axes.axhline(0, color=GREY, linewidth=0.8)
+    return finish(axes, title, keys if len(keys) > 1 else ())
+
+
+def _extremes(values: Floats) -> Any:
+    """The rows to draw: the lowest and highest of each stretch, so that no peak is lost."""
+    if len(values) <= _MOST_POINTS:
+        return slice(None)
+    stretch = -(-2 * len(values) // _MOST_POINTS)
+    table = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
+    starts = stretch * np.arange(len(table))
+    ends = [0, len(values) - 1]
+    return np.unique(np.concatenate([ends, starts + table.argmin(1), starts + table.argmax(1)]))
+
+
+def _crossing(series: pd.DataFrame, name: str, limit: float) -> float | None:
+    """Seconds until the curve first rises to `limit`."""
+    values = series[name].to_numpy()
+    row = int((values >= limit).argmax())
+    pair = slice(row - 1, row + 1)
+    return float(np.interp(limit, values[pair], series["time_s"].to_numpy()[pair])) if row else None
+
+
+def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:
+    responses, sentences = study.result["recommended"]["responses"], []
+    if trip := study.result.get("conditions", {}).get("trip_c"):
+        aided, unaided = (
+            _crossing(series, name, trip["value"]) for name in ("room_c", "room_without_store_c")
+        )
+        never = f"not within {number(series['time_s'].iloc[-1] / 3600)} h"
+        sentences.append(
+            f"The room reaches {amount(trip['value'], '°C')} "
+            f"{f'after {number(unaided / 60, 2)} min' if unaided else never} without the store, "
+            f"and {f'after {number(aided / 60, 2)} min' if aided else never} with it."
+        )
+    elif "holding_time_h" in responses:
+        sentences.append(
+            f"The tank stays usable for {amount(responses['holding_time_h'], 'h', 3)}, and the "
+            f"same tank with water alone for {amount(responses['water_only_holding_time_h'], 'h', 3)}."
+        )
+    elif "outlet_c" in series:
+        inlet, outlet = (names.amount(n, series[n].max(), 3) for n in ("inlet_c", "outlet_c"))
+        sentences.append(f"The inlet air peaks at {inlet} and the outlet air at {outlet}.")
+    if "power_w" in series:
+        low, high = (amount(round(each), "W") for each in series["power_w"].agg(["min", "max"]))
+        sentences.append(
+            f"Power, net of the fan's heat, runs from {low} to {high}; it is positive while the "
+            "air is cooled."
+        )
+    if "liquid_fraction" in series:
+        low, high = series["liquid_fraction"].agg(["min", "max"]).clip(0, 1)
+        sentences.append(f"The PCM is between {100 * low:.0f} and {100 * high:.0f} % liquid.")
+    if (days := round(series["time_s"].iloc[-1] / 86400)) > 15:
+        sentences.append(f"Over these {counted(days, 'day')} the lines keep every peak and trough.")
+    return " ".join(sentences)

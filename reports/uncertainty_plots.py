@@ -1,0 +1,93 @@
+"""How far the recommendation's responses move with its uncertain inputs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pcmdoe.reports import panels
+from pcmdoe.reports.fit_plots import bars
+from pcmdoe.reports.panels import Key, Plot, columns_for, finish, line
+from pcmdoe.reports.style import BLUE, ORANGE, PALE_BLUE
+from pcmdoe.reports.time_plots import shown_until, time_axes
+from pcmdoe.reports.wording import Names, counted, fixed, listed, number
+from pcmdoe.studies.finished import FinishedStudy
+
+_LINEAR_ENOUGH = 0.7  # R² of the regression on the inputs
+_MOST_INPUTS = 4
+_MOST_RESPONSES = 6
+
+
+def uncertainty_plots(study: FinishedStudy, names: Names) -> list[Plot]:
+    if not (uncertainty := study.result.get("uncertainty")):
+        return []
+    plots = [_bands(study, uncertainty["bands"], names), _causes(study, uncertainty, names)]
+    return [plot for plot in plots if plot]
+
+
+def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) -> Plot | None:
+    if not bands or study.series is None:
+        return None
+    time = np.array(bands["time_s"])
+    shown = time <= shown_until(study)
+    if shown.sum() < 2:
+        return None
+    time, drawn, widths = time[shown], [], []
+    nominal, band = Key("Inputs as stated", BLUE), Key("95 % of the samples", PALE_BLUE, "area")
+    for name, curves in bands["curves"].items():
+        axes, seconds = time_axes(time[-1], names.axis(name))
+        middle, low, high = (np.array(curves[k], float)[shown] for k in ("nominal", "low", "high"))
+        axes.fill_between(time / seconds, low, high, color=band.colour, linewidth=0)
+        line(axes, time / seconds, middle, nominal, linewidth=1.2)
+        drawn.append(finish(axes, names.label(name)))
+        unit = names.unit(name).replace("°C", "K")
+        widths.append(f"{number(np.nanmax(high - low), 2)} {unit} for {names.inline(name)}")
+    caption = (
+        f"From {counted(bands['samples'], 'sample')}, moment by moment. At its widest the band "
+        f"spans {listed(widths)}."
+    )
+    return Plot("The curves with their uncertainty", caption, drawn, 2, [nominal, band])
+
+
+def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) -> Plot | None:
+    spreads, inputs = uncertainty["responses"], uncertainty["inputs"]
+    ranked = {
+        name: sorted(
+            ((key, size) for key, size in spreads[name]["src"].items() if size**2 >= 0.005),
+            key=lambda pair: -abs(pair[1]),
+        )[:_MOST_INPUTS]
+        for name in study.criteria.responses
+    }
+    varying = [name for name in ranked if ranked[name]]
+    if not (shown := varying[:_MOST_RESPONSES]):
+        return None
+    columns, slots = columns_for(len(shown)), max(len(ranked[name]) for name in shown)
+    raises, lowers = Key("Raises the response", BLUE, "area"), Key("Lowers it", ORANGE, "area")
+    drawn = []
+    for name in shown:
+        rows = [
+            (
+                inputs[key]["label"],
+                abs(size),
+                "+" * (size > 0) + fixed(size, 2),
+                (raises if size > 0 else lowers).colour,
+            )
+            for key, size in ranked[name]
+        ]
+        title = f"{names.label(name)} (R² {fixed(spreads[name]['r2'], 2)})"
+        drawn.append(finish(bars(columns, "Size of the coefficient", rows, slots), title))
+    caption = (
+        "Standardised regression coefficients; the square of one is its share of the variance."
+    )
+    lead = spreads[shown[0]]
+    if halved := lead["sd_if_halved"]:
+        key = min(halved, key=halved.get)
+        caption += (
+            f" Halving the uncertainty of {Names(inputs).inline(key)} would take the standard "
+            f"deviation of {names.inline(shown[0])} from {names.amount(shown[0], lead['sd'], 2)} "
+            f"to {names.amount(shown[0], halved[key], 2)}."
+        )
+    if bent := [names.inline(n) for n in shown if (spreads[n]["r2"] or 0) < _LINEAR_ENOUGH]:
+        caption += f" Do not rely on the ranking for {listed(bent)}: R² is below {_LINEAR_ENOUGH}."
+    caption += panels.left_out(len(shown), len(varying))
+    return Plot("Where the uncertainty comes from", caption, drawn, columns, [raises, lowers])

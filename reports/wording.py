@@ -1,0 +1,140 @@
+"""Numbers and names as the page writes them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from pcmdoe.objectives.desirability import Goal, Limit
+from pcmdoe.surrogates.terms import Term
+
+NO_VALUE = "no value"
+_THIN, _JOINING = "\u202f", "\u00a0"  # spaces that never break a line
+_KEY = re.compile(r"`([^`]+)`|(\[[a-z]+\]|\b[a-z]+\.[a-z_0-9]{3,}\b|\b[a-z]+(?:_[a-z0-9]+)+\b)")
+_FOLDERS = re.compile(
+    r"""(?<![^\s'"(=:])(?:[A-Za-z]:|~|\\)?[/\\]"""
+    r"""(?:(?:[^\s/\\]+|[^\s/\\.]+(?: [^\s/\\.,:]+){1,3})[/\\]+)+"""
+)
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """To `digits` significant figures, but never fewer than the whole part has. Words pass."""
+    if is_missing(value):
+        return NO_VALUE
+    if isinstance(value, list):
+        return " to ".join(number(each, digits) for each in value)
+    if isinstance(value, str):
+        return value
+    size = abs(value)
+    if size and not 1e-4 <= size < 1e8:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{float(mantissa):g}e{int(exponent)}"
+    else:
+        decimals = max(digits - 1 - math.floor(math.log10(size or 1)), 0)
+        text = f"{value + 0.0:{',' if size >= 9999.5 else ''}.{decimals}f}".replace(",", _THIN)
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    return text.replace("-", "−")
+
+
+def fixed(value: float | None, decimals: int = 3) -> str:
+    return "–" if value is None or is_missing(value) else f"{value:.{decimals}f}".replace("-", "−")
+
+
+def amount(value: Any, unit: str, digits: int = 4) -> str:
+    text = number(value, digits)
+    if not unit or is_missing(value):
+        return text
+    return text + unit if unit == "°" else f"{text}{_JOINING}{unit}"
+
+
+def chance(share: float | None) -> str:
+    """Samples cannot show that something is certain or impossible."""
+    if share is None:
+        return "–"
+    text = "> 99" if share > 0.99 else "< 1" if share < 0.01 else f"{100 * share:.0f}"
+    return f"{text} %".replace(" ", _JOINING)
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = list(words) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def without_folders(text: str) -> str:
+    """The page goes to other people, who need a file's name and not where its author keeps it."""
+    return _FOLDERS.sub("", text)
+
+
+def prose(text: str) -> Markup:
+    """A message, with the study file's keys set as code."""
+    text, pieces, end = without_folders(text), [], 0
+    for key in _KEY.finditer(text):
+        pieces += [escape(text[end : key.start()]), Markup("<code>%s</code>") % (key[1] or key[2])]
+        end = key.end()
+    return Markup().join([*pieces, text[end:]])
+
+
+@dataclass(frozen=True)
+class Names:
+    """The labels and units of a result's `quantities`."""
+
+    quantities: Mapping[str, Mapping[str, str]]
+
+    def label(self, name: str) -> str:
+        return self.quantities[name]["label"] if name in self.quantities else name
+
+    def inline(self, name: str) -> str:
+        """The label inside a sentence. Abbreviations, people and users' own names keep their case."""
+        label = self.label(name)
+        proper = label.startswith(("Reynolds", "Biot", "Rayleigh", "Prandtl"))
+        if label == name or proper or not label[1:2].islower():
+            return label
+        return label[0].lower() + label[1:]
+
+    def unit(self, name: str) -> str:
+        return self.quantities[name]["unit"] if name in self.quantities else ""
+
+    def axis(self, name: str) -> str:
+        return f"{self.label(name)} ({self.unit(name)})" if self.unit(name) else self.label(name)
+
+    def amount(self, name: str, value: Any, digits: int = 4) -> str:
+        return amount(value, self.unit(name), digits)
+
+    def term(self, term: Term) -> str:
+        if not term.parts:
+            return "Constant" if term.block is None else f"Block {term.block}"
+        parts = [
+            self.label(factor) + ("" if level is None else f": {level}")
+            for factor, level in term.parts
+        ]
+        return f"{parts[0]}, squared" if term.kind == "square" else " × ".join(parts)
+
+    def between(self, name: str, low: float | None, high: float | None) -> str:
+        if low is None or high is None:
+            word, bound = ("at most", high) if low is None else ("at least", low)
+            return f"{word} {self.amount(name, bound, 6)}"
+        return f"{number(low, 6)} to {self.amount(name, high, 6)}"
+
+    def limit(self, limit: Limit) -> str:
+        return self.between(limit.response, limit.minimum, limit.maximum)
+
+    def target(self, goal: Goal) -> str:
+        sign = {"max": f"≥{_JOINING}", "min": f"≤{_JOINING}", "target": ""}[goal.aim]
+        return sign + self.amount(goal.response, goal.target, 6)
+
+    def accepted(self, goal: Goal) -> str:
+        if goal.aim == "target":
+            return self.between(goal.response, goal.low, goal.high)
+        word, worst = ("above", goal.low) if goal.aim == "max" else ("below", goal.high)
+        return f"{word} {self.amount(goal.response, worst, 6)}"
