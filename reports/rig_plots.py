@@ -1,0 +1,80 @@
+"""Figures of a store's tests: a calibration, and the empirical model."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal, theme
+from pcmdoe.studies.rig.calibration import Calibration, errors
+from pcmdoe.studies.rig.empirical import EmpiricalFit, Prediction
+
+
+@theme()
+def calibration_figure(calibration: Calibration) -> Figure:
+    """For each log, power with both bands, and the temperatures behind it."""
+    matches = calibration.matches
+    figure = Figure(figsize=(11, 0.6 + 3.6 * len(matches)), layout="constrained")
+    rows = figure.subplots(len(matches), 2, squeeze=False, width_ratios=[3, 2])
+    for (power, temperature), match in zip(rows, matches, strict=True):
+        hours = match.time / 3600
+        for outlet, band, colour, label in (
+            (match.measured, match.measured_band, ORANGE, "measured"),
+            (match.after, match.capacity * match.simulated_band, BLUE, "simulated, fitted"),
+        ):
+            watts = match.power(outlet)
+            shade = {"color": colour, "alpha": 0.25, "lw": 0, "rasterized": len(hours) > 5000}
+            power.fill_between(hours, watts - band, watts + band, **shade)
+            power.plot(hours, watts, color=colour, lw=1.2, label=f"{label}, ± 2 sd")
+            temperature.plot(hours, outlet, color=colour, lw=1.2)
+        power.plot(hours, match.power(match.before), "--", color=GREY, lw=1, label="before the fit")
+        temperature.plot(hours, match.before, "--", color=GREY, lw=1)
+        temperature.plot(hours, match.inlet, color=GREEN, lw=1, label="inlet")
+        title = literal(match.log.path.name)
+        if match.counted.any():
+            error = errors([match])["after"]["mean_power_error_pct"]
+            title += f": mean error in power {error:.1f} %"
+        power.set(xlabel="Time (h)", ylabel="Cooling power (W)", title=title)
+        temperature.set(xlabel="Time (h)", ylabel="Air temperature (°C)", title="Inlet and outlet")
+    handles = [handle for panel in rows[0] for handle in panel.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside lower center", ncols=4)
+    return figure
+
+
+@theme()
+def empirical_figure(fit: EmpiricalFit, prediction: Prediction | None) -> Figure:
+    """The plane, the curve, and below them the replay, or else that of the first log."""
+    figure = Figure(figsize=(11, 8), layout="constrained")
+    panels = figure.subplot_mosaic([["plane", "curve"], ["replay", "replay"]])
+    dots: dict[str, Any] = {"ls": "", "marker": ".", "ms": 2.5, "color": GREY, "rasterized": True}
+    plane, curve = panels["plane"], panels["curve"]
+    for log, energy in zip(fit.logs, fit.curve.energies, strict=True):
+        plane.plot(fit.store.plane.fall(log.surface, log.inlet), log.inlet - log.outlet, **dots)
+        (logged,) = curve.plot(log.surface, energy / 1e3, **dots)
+    logged.set_label("logged")
+    plane.axline((0, 0), slope=1, color=INK, lw=1)
+    plane.set(xlabel="Inlet less outlet, by the plane (K)", ylabel="Measured (K)")
+    plane.set_title(f"The plane, R² = {fit.plane.r2:.3f}")
+    branches = fit.store.curve
+    curve.plot(branches.heating, branches.energy / 1e3, color=RED, label="heating")
+    curve.plot(branches.cooling, branches.energy / 1e3, color=BLUE, label="cooling")
+    curve.set(xlabel="Mean plate temperature (°C)", ylabel="Heat stored (kJ)")
+    curve.set_title("The stored-energy curve")
+    curve.legend(markerscale=3)
+    _draw_replay(panels["replay"], fit, prediction)
+    return figure
+
+
+def _draw_replay(panel: Axes, fit: EmpiricalFit, prediction: Prediction | None) -> None:
+    source = prediction.source if prediction else fit.logs[0]
+    replay = prediction.replay if prediction else fit.replays[0]
+    hours = replay.time / 3600
+    panel.plot(hours, replay.inlet, color=GREEN, lw=1, label="inlet")
+    if not np.isnan(source.outlet).all():
+        panel.plot(source.time / 3600, source.outlet, color=ORANGE, label="outlet, measured")
+    panel.plot(hours, replay.outlet, color=BLUE, label="outlet, replayed")
+    panel.plot(hours, replay.surface, "--", color=GREY, lw=1, label="plates, replayed")
+    panel.set(xlabel="Time (h)", ylabel="Temperature (°C)")
+    panel.set_title(f"Replay of {literal(source.path.name)}")
+    panel.legend(loc="upper left", bbox_to_anchor=(0, -0.14), ncols=4, frameon=False)
