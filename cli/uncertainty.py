@@ -21,7 +21,7 @@ def uncertainty(
     samples: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="Default: uncertainty.samples, or 500 (own simulator: 200)."
+            metavar="N", help="Default: uncertainty.samples, or 500; 200 for a slow model."
         ),
     ] = None,
     as_json: AsJson = False,

@@ -70,12 +70,17 @@ def _adjusted(material: Material, values: tuple[tuple[str, float], ...]) -> Mate
 
 def _uncrossed(material: Material) -> Material:
     """Measured branches, stretched or moved, can cross. There, cooling follows heating."""
-    temperature = np.union1d(*(material.knots(cooling=way)[0] for way in (False, True)))
-    temperature = temperature[np.r_[np.diff(temperature) > 1e-9, True]]
-    up, down = (material.liquid_fraction(temperature, cooling=way) for way in (False, True))
-    if (up <= down + 1e-9).all():
+    knots = np.union1d(*(material.knots(cooling=way)[0] for way in (False, True)))
+    lead = material.liquid_fraction(knots) - material.liquid_fraction(knots, cooling=True)
+    if (lead <= 1e-9).all():
         return material
-    fraction = np.maximum(up, down)
+    at = np.flatnonzero(lead[:-1] * lead[1:] < 0)
+    crossings = knots[at] - lead[at] * np.diff(knots)[at] / np.diff(lead)[at]
+    temperature = np.union1d(knots, crossings)
+    temperature = temperature[np.r_[np.diff(temperature) > 1e-9, True]]
+    fraction = np.maximum(
+        *(material.liquid_fraction(temperature, cooling=way) for way in (False, True))
+    )
     fraction[[0, -1]] = 0, 1
     offset = (temperature - material.freeze) / material.width
     return replace(material, cooling=Branch(offset, fraction))

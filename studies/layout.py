@@ -12,4 +12,3 @@ FRONT = "front.csv"
 SERIES = "series.csv"
 REPORT = "report.html"
 OUTPUTS = (RESULT, RUNS, FRONT, SERIES, REPORT)
-ROBUST_PREFIX = "robust."  # of the columns that a robust search adds to runs.csv

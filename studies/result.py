@@ -159,7 +159,7 @@ def _best_inside(study: Study, findings: Findings) -> dict[str, Any] | None:
     if not study.tested:
         return None
     inside = within_tested(study)
-    run = best(findings.candidates, inside)
+    run = best(findings.finalists or findings.candidates, inside)
     if not inside.feasible(run.responses):
         return None
     assessed = _assess(study, run)

@@ -36,6 +36,8 @@ class Findings:
     """What the model says of that design."""
     start: Run | None
     recommended: Run
+    finalists: Sequence[Run] = ()
+    """Of a robust search: the candidates that may be named beside its recommendation."""
 
 
 def best(runs: Sequence[Run], criteria: Criteria) -> Run:

@@ -16,7 +16,7 @@ _CURVES = ("power_w", "outlet_c", "room_c", "tank_c", "loss_w")
 _FEWEST, _MOST = 20, 80  # samples; the outer two of 20 stand at 2.5 and 97.5 %
 _ROWS_IN_ALL = 400_000
 _POINTS = 241
-_LONGEST = 14 * DAY  # that so many points can draw without aliasing the days
+_WINDOW = 3 * DAY  # of a period, whose days so few points could not draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +27,13 @@ class Bands:
     """`time_s`, and for each curve its nominal value, `…_low` and `…_high`."""
 
     def thinned(self) -> dict[str, Any]:
-        """Small enough for result.json. Of a season, the fortnight around its highest power."""
+        """Small enough for result.json. Of a long period, the days around its highest power."""
         time = self.table["time_s"].to_numpy()
-        peak = time[self.table[self.curves[0]].argmax()]
-        start = np.clip(peak - _LONGEST / 2, 0, max(time[-1] - _LONGEST, 0))
-        rows = np.flatnonzero((time >= start) & (time <= start + _LONGEST))
+        rows = np.arange(len(time))
+        if "power_w" in self.curves and time[-1] > _WINDOW:
+            peak = time[self.table["power_w"].argmax()]
+            start = np.clip(peak - _WINDOW / 2, 0, time[-1] - _WINDOW)
+            rows = rows[(time >= start) & (time <= start + _WINDOW)]
         kept = self.table.iloc[rows[np.unique(np.linspace(0, len(rows) - 1, _POINTS).astype(int))]]
 
         def short(column: str) -> list[float]:

@@ -13,17 +13,17 @@ from scipy.special import ndtri
 from pcmdoe.objectives.desirability import Criteria, Goal, Limit
 from pcmdoe.objectives.model import Design, Evaluation, Model
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.studies.layout import ROBUST_PREFIX
 from pcmdoe.studies.uncertainty.samples import Sampler, Samples, TooManyLost
 from pcmdoe.studies.uncertainty.spreads import Spread, sample_table
 from pcmdoe.studies.workers import Workers
 
-EXPECTED = f"{ROBUST_PREFIX}desirability"
+PREFIX = "robust."
+EXPECTED = f"{PREFIX}desirability"
 _BATCHES_AT_ONCE = 4  # of the inner model; it bounds the work that a stop loses
 
 
 def tail_name(limit: Limit, side: str) -> str:
-    return f"{ROBUST_PREFIX}{limit.response}.{side}"
+    return f"{PREFIX}{limit.response}.{side}"
 
 
 def sides(limit: Limit) -> list[tuple[str, float, int]]:

@@ -10,11 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from pcmdoe.objectives.desirability import Criteria, Limit
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.studies.layout import ROBUST_PREFIX
 from pcmdoe.studies.ledger import Ledger, Run
 from pcmdoe.studies.stages import Findings, best, explore, refine_stage, trade_offs, within_tested
 from pcmdoe.studies.study import Study
-from pcmdoe.studies.uncertainty.robust_model import RobustModel, robust_criteria, sides, tail_name
+from pcmdoe.studies.uncertainty.robust_model import (
+    PREFIX,
+    RobustModel,
+    robust_criteria,
+    sides,
+    tail_name,
+)
 from pcmdoe.studies.uncertainty.samples import Sampler
 from pcmdoe.studies.uncertainty.section import MAX_SAMPLES, Uncertainty
 from pcmdoe.studies.uncertainty.spreads import Stream, hypercube, sample_table
@@ -73,11 +78,14 @@ def explore_robustly(study: Study, ledger: Ledger, sampler: Sampler) -> tuple[Fi
     rival = best(ledger.candidates, inside)
     is_inside = within_tested(study).feasible(chosen.responses)
     rivals = [rival] if inside.feasible(rival.responses) and not is_inside else []
+    candidates = [_nominal(run) for run in ledger.candidates]
     findings = replace(
         findings,
-        runs=ledger.runs,
-        candidates=[_nominal(run) for run in (chosen, *rivals)],
-        front=trade_offs(ledger.candidates, study.criteria),
+        runs=[_nominal(run) for run in ledger.runs],
+        fitted_runs=[_nominal(run) for run in findings.fitted_runs],
+        candidates=candidates,
+        finalists=[_nominal(run) for run in (chosen, *rivals)],
+        front=trade_offs(candidates, study.criteria),
         confirmed=findings.confirmed and _nominal(findings.confirmed),
         start=findings.start and _nominal(findings.start),
         recommended=_nominal(chosen),
@@ -87,7 +95,7 @@ def explore_robustly(study: Study, ledger: Ledger, sampler: Sampler) -> tuple[Fi
 
 def _nominal(run: Run) -> Run:
     """Without the search's own estimates, which it has made optimistic by choosing on them."""
-    own = {name: it for name, it in run.responses.items() if not name.startswith(ROBUST_PREFIX)}
+    own = {name: it for name, it in run.responses.items() if not name.startswith(PREFIX)}
     return replace(run, responses=own)
 
 

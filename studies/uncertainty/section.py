@@ -18,6 +18,7 @@ MAX_INPUTS = 50
 MAX_SAMPLES = 100_000
 EXAMPLE = '"material.melt_c" = { sd = 0.5 }'
 _LARGEST = 1e100
+_SLOW_BATCH = 16  # a model with smaller batches is a user's own simulator, or runs a season
 _BOUNDED = ({"half_width"}, {"half_width_pct"}, {"low", "high"})
 _FORMS = {
     "normal": ({"sd"}, {"sd_pct"}),
@@ -41,11 +42,6 @@ class SpreadSection(Section):
 class Uncertainty:
     spreads: Sequence[Spread]
     samples: int
-
-
-def is_slow(model: Model) -> bool:
-    """A user's own simulator, or a season so long that it runs one design at a time."""
-    return model.batch_size == 1
 
 
 def check_samples(samples: Any, inputs: int, place: str) -> int:
@@ -73,7 +69,7 @@ def read_uncertainty(
                 f"uncertainty: {spreads[spread.column].name} and {name} are one key. Keep one."
             )
         spreads[spread.column] = spread
-    samples = section.get("samples", 200 if is_slow(model) else 500)
+    samples = section.get("samples", 200 if model.batch_size < _SLOW_BATCH else 500)
     samples = check_samples(samples, len(spreads), "uncertainty.samples")
     return Uncertainty(list(spreads.values()), samples) if spreads else None
 

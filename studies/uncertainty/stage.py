@@ -11,7 +11,6 @@ from pcmdoe.studies.study import Study
 from pcmdoe.studies.uncertainty.propagation import propagate
 from pcmdoe.studies.uncertainty.robust_search import fresh_samples, standard_error
 from pcmdoe.studies.uncertainty.samples import Sampler, TooManyLost
-from pcmdoe.studies.uncertainty.section import is_slow
 from pcmdoe.studies.workers import Workers
 
 _BEYOND_DOUBT = 3  # standard errors
@@ -20,8 +19,8 @@ _BEYOND_DOUBT = 3  # standard errors
 def study_sampler(
     study: Study, workers: Workers, folder: Path, tell: Callable[[str], None]
 ) -> Sampler:
-    """A slow model's samples are kept in the folder; a fast one's are quicker to run again."""
-    log = folder / layout.SAMPLES if is_slow(study.model) else None
+    """The samples of a model that runs one design at a time are slow, so they are kept."""
+    log = folder / layout.SAMPLES if study.model.batch_size == 1 else None
     return Sampler(study.model, workers, tell, log)
 
 
