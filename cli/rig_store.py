@@ -35,10 +35,10 @@ def _within(text: str, low: float, high: float) -> Any:
             raise typer.BadParameter(f"must be from {low:g} to {high:g}.")
         return given
 
-    return typer.Option(help=text, callback=check)
+    return typer.Option(metavar="NUMBER", help=text, callback=check)
 
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="A table for each test.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="A table for each test.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="A figure: .png, .svg or .pdf.")]
 
 

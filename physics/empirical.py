@@ -10,6 +10,8 @@ import numpy as np
 from pcmdoe.physics.arrays import Floats, Values
 
 MAX_STEPS = 2_000_000
+FAN_OFF = 0.05
+"""Below this share of its largest flow, the fan stands still and gives no heat."""
 _STEPS_PER_TIME_CONSTANT = 30
 
 
@@ -83,6 +85,7 @@ class EmpiricalStore:
                 f"{MAX_STEPS * longest_step / 3600:.3g} h at a time."
             )
         heating, cooling = (self.curve.branch(cooling=way) for way in (False, True))
+        idle = FAN_OFF * float(capacity.max())
 
         def moved(energy: float, surface: float, gain: float) -> float:
             """Along the sensible slope or the branch ahead, whichever is faster, up to it."""
@@ -94,7 +97,7 @@ class EmpiricalStore:
             return min(max(surface + min(changes), limit), _along(*heating, energy + gain))
 
         def uptake(surface: float, air: float, rate: float) -> float:
-            return float(rate * self.plane.fall(surface, air) + self.fan_heat)
+            return float(rate * self.plane.fall(surface, air) + self.fan_heat * (rate > idle))
 
         departures = inlet[np.abs(inlet - initial) > 1]
         energies, temperatures = cooling if (departures[:1] < initial).any() else heating

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import isotonic_regression
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.empirical import EnergyCurve, Plane
+from pcmdoe.physics.empirical import FAN_OFF, EnergyCurve, Plane
 
 _LEAST_SPREAD = 0.5  # K; a slope over less is mostly the sensors' noise
 _CHORD = 2.0  # K over which a heat capacity is taken
@@ -32,8 +33,12 @@ class Record:
     def power(self) -> Floats:
         return self.capacity * (self.inlet - self.outlet)
 
+    @property
+    def blowing(self) -> NDArray[np.bool_]:
+        return self.capacity > FAN_OFF * self.capacity.max()
+
     def stored(self, fan_heat: float) -> Floats:
-        return cumulative_trapezoid(self.power + fan_heat, self.time, initial=0)
+        return cumulative_trapezoid(self.power + fan_heat * self.blowing, self.time, initial=0)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ def fan_heat_shown(records: Sequence[Record]) -> float | None:
             windows = [np.r_[stretches[at][-1], stretches[at + 1]] for at in np.flatnonzero(still)]
         for rows in windows:
             heat -= float(np.trapezoid(record.power[rows], record.time[rows]))
-            duration += float(np.ptp(record.time[rows]))
+            duration += float(np.trapezoid(record.blowing[rows] * 1.0, record.time[rows]))
     return heat / duration if duration else None
 
 

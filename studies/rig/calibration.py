@@ -30,7 +30,7 @@ _Z = 1.96
 _SOLVER_NOISE = 0.01  # K
 _SMALL_POWER = 0.1  # of a log's peak
 _FLOW_STEP = 0.03
-_START_STEP = 0.3  # K
+_KELVIN_STEP = 0.3
 _READINGS_PER_UNKNOWN = 5
 
 
@@ -232,25 +232,38 @@ def _start_errors(problem: Problem, point: Floats, sources: Sequence[str]) -> li
         return []
     warmer, cooler = (
         replace(problem, initials=[each + step for each in problem.initials]).residuals(point[None])
-        for step in (_START_STEP, -_START_STEP)
+        for step in (_KELVIN_STEP, -_KELVIN_STEP)
     )
-    per_kelvin = (warmer - cooler)[0] / (2 * _START_STEP)
+    per_kelvin = (warmer - cooler)[0] / (2 * _KELVIN_STEP)
     owner = np.repeat(np.arange(len(sources)), problem.lengths)
     surfaces = {at: bridged(problem.logs[at].time, problem.logs[at].surface) for at in read}
     return [per_kelvin * (owner == at) * noise(surface) for at, surface in surfaces.items()]
 
 
 def _sensor_errors(problem: Problem, point: Floats, sensors: Sensors) -> Floats:
-    """What one standard deviation of each sensor's lasting error does to every residual."""
-    more, less = (
-        problem.residuals(point[None], **{FLOW_FACTOR: 1 + step})[0]
-        for step in (_FLOW_STEP, -_FLOW_STEP)
-    )
-    flows = [_mass_flow(problem.unit, log, problem.values(point, 0)) for log in problem.logs]
+    """What one standard deviation of each sensor's lasting error does to every residual.
+
+    The two thermometers share the error of their difference, independently. An offset that is
+    fitted is no longer an error.
+    """
+
+    def slope(key: str, value: float, step: float) -> Floats:
+        more, less = (
+            problem.residuals(point[None], **{key: value + move})[0] for move in (step, -step)
+        )
+        return (more - less) / (2 * step)
+
+    unit = problem.unit
+    flows = [_mass_flow(unit, log, problem.values(point, 0)) for log in problem.logs]
     share = sensors.flow_error_kg_s / 2 / np.repeat(flows, problem.lengths)
-    is_fitted = any(each.key in (INLET_OFFSET, OUTLET_OFFSET) for each in problem.unknowns)
-    offset = 0.0 if is_fitted else sensors.difference_error_k / 2
-    return np.array([(more - less) / (2 * _FLOW_STEP) * share, np.full_like(more, offset)])
+    thermometer = sensors.difference_error_k / 2 / np.sqrt(2)
+    offsets = [key for key in (INLET_OFFSET, OUTLET_OFFSET) if problem.place(key) is None]
+    return np.array(
+        [
+            share * slope(FLOW_FACTOR, 1.0, _FLOW_STEP),
+            *(thermometer * slope(key, unit.given(key), _KELVIN_STEP) for key in offsets),
+        ]
+    )
 
 
 def _mass_flow(unit: Unit, log: StoreLog, values: dict[str, float]) -> float:

@@ -54,7 +54,7 @@ def of_log(unit: Unit, log: StoreLog) -> Iterator[str]:
 
 def of_idle(unit: Unit, idle: Sequence[Unknown]) -> Iterator[str]:
     reasons = {
-        "finish": "the flow is laminar, or nearly; fit convection_w_m2_k instead"
+        "finish": "as in laminar flow, where convection_w_m2_k can be fitted instead"
         if unit.given(CONVECTION) is None
         else "the study's convection_w_m2_k takes its place",
         FREEZE: "the PCM does not freeze in them",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pcmdoe.physics.air import Air, air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.empirical import EmpiricalStore, Replay
+from pcmdoe.physics.empirical import FAN_OFF, EmpiricalStore, Replay
 from pcmdoe.physics.empirical_fit import (
     CurveFit,
     PlaneFit,
@@ -23,7 +23,6 @@ from pcmdoe.studies.rig.store_log import FEWEST_READINGS, StoreLog, bridged
 _ROW_INTERVAL = 60.0  # s
 _TEMPERATURE_REACH = 1.0  # K beyond the logs that pass without a word
 _FLOW_REACH = 0.1
-_FAN_OFF = 0.05  # of the mean flow
 _POOR_R2 = 0.9
 _WELL_COVERED = 0.8
 _POOR_REPLAY = 0.1  # of the largest logged difference
@@ -47,14 +46,14 @@ class EmpiricalFit:
 
     @property
     def capacities(self) -> list[float]:
-        """Each log's mean, W/K."""
-        return [log.mean(r.capacity) for log, r in zip(self.logs, self.records, strict=True)]
+        """Each log's mean while the fan runs, W/K."""
+        return [float(record.capacity[record.blowing].mean()) for record in self.records]
 
     @property
     def outlet_errors(self) -> list[float]:
         """Of each log's own replay, as a root mean square in K."""
-        pairs = zip(self.replays, self.logs, strict=True)
-        return [_rms(replay.outlet - log.outlet) for replay, log in pairs]
+        tests = zip(self.replays, self.logs, self.records, strict=True)
+        return [_rms((run.outlet - log.outlet)[record.blowing]) for run, log, record in tests]
 
     @property
     def warnings(self) -> list[str]:
@@ -103,7 +102,7 @@ def fit_empirical(
         )
         for log in logs
     ]
-    blowing = np.concatenate([r.capacity > _FAN_OFF * r.capacity.mean() for r in records])
+    blowing = np.concatenate([record.blowing for record in records])
     used = blowing & ~np.isnan(surface + outlet)
     source = "--fan-heat-w"
     if fan_heat is None:
@@ -201,7 +200,8 @@ def _beyond_the_logs(
                 f"{source.path}: {what} from {values.min():.1f} to {values.max():.1f} °C, outside "
                 f"the logged {low:.1f} to {high:.1f} °C, where the model is extrapolated."
             )
-    slowest, fastest = np.percentile(capacity, [10, 90])  # a meter's noise is no change of flow
+    blowing = capacity[capacity > FAN_OFF * capacity.max()]
+    slowest, fastest = np.percentile(blowing, [10, 90])  # a meter's noise is no change of flow
     low, high = min(fit.capacities), max(fit.capacities)
     if slowest < low * (1 - _FLOW_REACH) or fastest > high * (1 + _FLOW_REACH):
         per_flow = float(fit.air.density * fit.air.cp) / 3600

@@ -110,6 +110,15 @@ def test_a_closed_cycle_shows_the_fan_heat(empirical):
     assert empirical([days[1440:]], "--json").json["fan_heat_w"] == pytest.approx(300, abs=5)
 
 
+def test_a_pause_with_the_fan_off_stores_nothing(empirical, steps):
+    pause = steps[0].iloc[[60] * 600].assign(flow_m3_h=0, outlet_c=20)
+    paused = pd.concat([steps[0][:60], pause, steps[0][60:]])
+    paused["time_s"] = 60 * np.arange(len(paused))
+    plain, found = (empirical([log], "--json", replay=log).json for log in (steps[0], paused))
+    assert found["plane"] == pytest.approx(plain["plane"])
+    assert found["replay"]["energy_kj"] == pytest.approx(plain["replay"]["energy_kj"], rel=0.01)
+
+
 def test_one_unfinished_step_is_fitted_with_its_gaps_named(empirical, steps):
     outcome = empirical([steps[0].head(80).drop(columns="flow_m3_h")], "--flow-m3-h", 1400)
     assert "Fan heat: 0 W (assumed)" in outcome.out
