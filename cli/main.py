@@ -1,5 +1,7 @@
 """The `pcmdoe` command. Heavy imports happen inside each command, to keep help quick."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -42,6 +44,9 @@ def _options(
 
 
 def main() -> None:
+    # Searching pandas' and numba's objects for garbage, on import and at exit, slows every command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no λ

@@ -1,14 +1,21 @@
 """`pcmdoe simulate`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pcmdoe.cli.console import note, show_table, warn
+from pcmdoe.cli.console import err, note, print_json, show_table, warn
 from pcmdoe.cli.options import AsJson, Scheduler, Settings, StudyArgument, WorkerCount
 from pcmdoe.studies.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def simulate(
@@ -34,7 +41,7 @@ def simulate(
     if designs and (series or as_json):
         raise InputError("--series and --json are for one design; leave them out with --designs.")
 
-    from pcmdoe.studies.files import check_not_input, to_json
+    from pcmdoe.studies.files import check_not_input
     from pcmdoe.studies.inputs.writing import check_table_path, write_table
     from pcmdoe.studies.simulate import load_simulator
 
@@ -43,7 +50,10 @@ def simulate(
         check_table_path(target)
         check_not_input(target, [Path(study), designs, *simulator.document.files.values()])
     if designs and out:
-        results, warnings = simulator.run_table(designs, workers, scheduler, tell=note)
+        with _progress() as progress:
+            results, warnings = simulator.run_table(
+                designs, workers, scheduler, note, progress, rescue=partial(_rescue, out)
+            )
         write_table(out, results)
         warn(warnings)
         note(f"Wrote {len(results)} designs to {out}")
@@ -53,9 +63,33 @@ def simulate(
     if series:
         write_table(series, simulator.series())
     if as_json:
-        print(to_json(asdict(simulation)), end="")
+        print_json(asdict(simulation))
     else:
         known = {each.name: (each.unit, each.label) for each in simulator.model.responses}
         rows = [(n, value, *known.get(n, ("", ""))) for n, value in simulation.responses.items()]
         show_table(["Response", "Value", "Unit", ""], rows)
     warn(simulation.warnings)
+
+
+def _rescue(out: Path, results: "DataFrame") -> None:
+    """Write an unfinished table beside `out`, under a name that no file has."""
+    from pcmdoe.studies.inputs.writing import write_table
+
+    names = (out.with_stem(f"{out.stem}-unfinished-{number}") for number in count(1))
+    path = next(name for name in names if not name.exists())
+    write_table(path, results)
+    note(f"Stopped early. The designs that finished are in {path}")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar, on a terminal only."""
+    if not err.is_terminal:
+        yield lambda done, total: None
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), "designs", TimeRemainingColumn(), "left")
+    with Progress(*columns, console=err, transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task("", visible=False)
+        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)

@@ -164,7 +164,7 @@ class SlurryExchanger(Application):
         return cautions | {extrapolated: far}
 
     def _use_cautions(self, batch: Batch, values: Mapping[str, Values]) -> dict[str, Any]:
-        outlet, emulsion = values["slurry_outlet_c"], self.slurry is EMULSION
+        outlet, emulsion = values["slurry_outlet_c"], self.slurry == EMULSION
         other_pattern = (batch["chevron_deg"] != TESTED_ANGLE) | (
             batch["enlargement"] != ENLARGEMENT
         )

@@ -1,6 +1,6 @@
 """Simulating without a study: one design, or a table of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from pcmdoe.studies.workers import start_workers
 # Columns that label a row, here or in the tables that a study writes; they are passed through.
 _LABELS = ("run", "standard_order", "block", "stage", "id", "name", "label", "note", "comment")
 _OUTDATED = ("desirability", "feasible", "failure")
+_NOT_SIMULATED = "not simulated"
 
 
 @dataclass(frozen=True)
@@ -59,19 +60,36 @@ class Simulator:
         workers: int | None = None,
         scheduler: str | None = None,
         tell: Callable[[str], None] = lambda _: None,
+        progress: Callable[[int, int], None] = lambda done, total: None,
+        rescue: Callable[[pd.DataFrame], None] = lambda _: None,
     ) -> tuple[pd.DataFrame, list[str]]:
-        """A table of designs with its responses appended, and the warnings."""
+        """A table of designs with its responses appended, and the warnings.
+
+        If the run is stopped after some designs have finished, `rescue` is given the table so far.
+        """
         table = read_table(path, expect=[key.name for key in self.model.inputs])
         given, designs = _read_designs(table, self.model)
         for row, reason in self.model.refusals(designs).items():
             raise InputError(f"{table.place(row)}: {reason}")
-        with start_workers(self.model, workers, scheduler, tell) as pool:
-            evaluation = pool.evaluate(self.model, designs)
-        kept = given.drop(columns=evaluation.responses.columns, errors="ignore")
-        results = pd.concat([kept, evaluation.responses], axis=1)
-        if evaluation.failures:
-            results["failure"] = pd.Series(evaluation.failures)
-        return results, [*self.notes, *table.notes, *_summarise(evaluation, table)]
+        parts: dict[int, Evaluation] = {}
+        done = 0
+
+        def keep(start: int, part: Evaluation) -> None:
+            nonlocal done
+            parts[start] = part
+            done += len(part.responses)
+            progress(done, len(designs))
+
+        try:
+            with start_workers(self.model, workers, scheduler, tell) as pool:
+                progress(0, len(designs))
+                evaluation = pool.evaluate(self.model, designs, keep)
+        except (InputError, KeyboardInterrupt):
+            if parts:
+                rescue(_appended(given, _with_gaps(parts, len(designs))))
+            raise
+        warnings = [*self.notes, *table.notes, *_summarise(evaluation, table)]
+        return _appended(given, evaluation), warnings
 
 
 def load_simulator(study: str | Path, settings: Sequence[str] = ()) -> Simulator:
@@ -128,6 +146,27 @@ def _numbers_or_words(table: Table, column: str) -> Any:
     numbers = table.numbers(column)
     whole = (numbers == np.round(numbers)).all() and np.abs(numbers).max() < 2**53
     return numbers.astype(int) if whole else numbers
+
+
+def _appended(given: pd.DataFrame, evaluation: Evaluation) -> pd.DataFrame:
+    kept = given.drop(columns=evaluation.responses.columns, errors="ignore")
+    results = pd.concat([kept, evaluation.responses], axis=1)
+    if evaluation.failures:
+        results["failure"] = pd.Series(evaluation.failures)
+    return results
+
+
+def _with_gaps(parts: Mapping[int, Evaluation], total: int) -> Evaluation:
+    """Parts by their first rows, joined; the rows between them count as failures."""
+    pieces, end = [], 0
+    for start in [*sorted(parts), total]:
+        if gap := range(start - end):
+            failures = dict.fromkeys(gap, _NOT_SIMULATED)
+            pieces.append(Evaluation(pd.DataFrame(index=gap), failures=failures))
+        if start in parts:
+            pieces.append(parts[start])
+            end = start + len(parts[start].responses)
+    return Evaluation.join(pieces)
 
 
 def _summarise(evaluation: Evaluation, table: Table) -> list[str]:

@@ -82,7 +82,13 @@ class UserSimulator(Model):
         self._closed = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return UserSimulator, (f"{self._path}:{self._function}", Path(), self._fixed)
+        arguments = f"{self._path}:{self._function}", Path(), self._fixed
+        return UserSimulator, arguments, self._path.read_bytes().splitlines()
+
+    def __setstate__(self, lines: list[bytes]) -> None:
+        # On another machine, an old copy at the same path would give wrong results unnoticed.
+        if self._path.read_bytes().splitlines() != lines:
+            raise ValueError(f"{self._path} differs from the file that the run started with.")
 
     @property
     def start(self) -> Design:
