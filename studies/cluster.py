@@ -57,7 +57,7 @@ class _Cluster(Workers):
         self, model: Model, address: str, limit: int | None, loop: asyncio.AbstractEventLoop
     ) -> None:
         self._address, self._limit, self._loop = address, limit, loop
-        self._token = uuid.uuid4().hex
+        self._model, self._token = model, uuid.uuid4().hex
         self._job = cluster_worker.identity(), self._token, pickle.dumps(model)
         self._client: Any = None
         self._threads = 0
@@ -73,6 +73,7 @@ class _Cluster(Workers):
         return self._limit or super().at_once
 
     def submit(self, model: Model, designs: pd.DataFrame) -> Future[Evaluation]:
+        assert model is self._model, "the workers hold only the model that they started with"
         call = _Call(cluster_worker.evaluate, *self._job, pickle.dumps(designs))
         return asyncio.run_coroutine_threadsafe(self._compute(pickle.dumps(call)), self._loop)
 
