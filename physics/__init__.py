@@ -1,1 +1,27 @@
 """Materials, air and the stores. SI throughout, with temperatures in °C."""
+
+from importlib import import_module
+from typing import Any
+
+from pcmdoe.physics.inlet import Room, cosine_day, room_loop, step
+from pcmdoe.physics.materials import LIBRARY, Material
+from pcmdoe.physics.plate_store import PlateStore
+
+__all__ = [
+    "LIBRARY",
+    "History",
+    "Material",
+    "PlateStore",
+    "Room",
+    "cosine_day",
+    "room_loop",
+    "simulate",
+    "step",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # These two load numba, which a look at the materials must not wait for.
+    if name in ("History", "simulate"):
+        return getattr(import_module(f"{__name__}.simulation"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -24,7 +24,7 @@ class Air:
 
 
 def air_at(temperature: Values, pressure: Values = STANDARD_PRESSURE) -> Air:
-    """Properties at a temperature in °C and a pressure in Pa; within 2 % from -40 to 200 °C.
+    """Properties at a temperature in °C and a pressure in Pa; within 1.3 % from 0 to 60 °C.
 
     Viscosity and conductivity follow Sutherland's law.
     """

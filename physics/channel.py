@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from ht import turbulent_Gnielinski
 
 from pcmdoe.physics.air import STANDARD_PRESSURE, air_at
 from pcmdoe.physics.arrays import Floats, Values
@@ -24,9 +25,7 @@ def laminar_nusselt(graetz: Values, prandtl: Values) -> Values:
 
 def turbulent_nusselt(reynolds: Values, prandtl: Values, friction: Values) -> Floats:
     """Gnielinski's, for developed flow; carried below its range to reach 0 at Re = 1000."""
-    eighth = friction / 8
-    above = np.maximum(reynolds - 1000, 0)
-    return eighth * above * prandtl / (1 + 12.7 * np.sqrt(eighth) * (prandtl ** (2 / 3) - 1))
+    return turbulent_Gnielinski(np.maximum(reynolds, 1000), prandtl, friction)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """How finely the kernel cuts a store, and its materials as the tables that the kernel reads."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +14,7 @@ from pcmdoe.physics.melt_convection import melt_buoyancy
 _ROOTS = np.linspace(-1, 1, kernel.BUOYANCY_POINTS)
 _BUOYANCY_DISTANCES = kernel.BUOYANCY_REACH * _ROOTS * np.abs(_ROOTS)
 _STEP_TOLERANCE = 0.05  # K, on the outlet's departure from a straight line, and on Newton's method
+_MOST_WORK = 3e9  # nodes times iterations: some tens of seconds, which nothing can interrupt
 
 
 @lru_cache(maxsize=64)
@@ -48,19 +51,57 @@ def steepest_width(material: Material) -> float:
     return material.width / (4 * steepest)
 
 
-def grid(
-    ntu: Floats, biot: Floats, drive: Floats, width: Floats, refinement: float
-) -> dict[str, Values]:
+def start_of(material: Material, temperature: Floats, *, cooling: bool) -> tuple[Floats, Floats]:
+    """Liquid fraction and enthalpy on a branch of the table, so that the first step has no jump."""
+    table = material_table(material)
+    fractions = table["fraction"].reshape(2, -1)[int(cooling)]
+    points = table["first_enthalpy"] + np.arange(kernel.TABLE_POINTS) / table["points_per_enthalpy"]
+    solid, liquid = material.cp
+    above_melt = (points - fractions * material.latent) / (solid + fractions * (liquid - solid))
+    fraction = np.interp(temperature - material.melt, above_melt, fractions)
+    return fraction, material.enthalpy_at(temperature, fraction)
+
+
+@dataclass(frozen=True)
+class Scales:
+    """What decides how finely a design must be cut."""
+
+    ntu: Floats
+    """Through film and shell."""
+    biot: Floats
+    """Through film and shell, on the lower conductivity."""
+    casing_drop: Floats
+    """The most that the casing can change the air's temperature, K."""
+    drive: Floats
+    """The largest temperature difference between air and PCM, K."""
+    width: Floats
+    """Of the transition where it is steepest, K."""
+    sensible_time: Floats
+    """The time constant of a plate that is not changing phase, s."""
+    spending_time: Floats
+    """In which the inlet's most sudden change spends one plate, s."""
+
+    @property
+    def deep_ntu(self) -> Floats:
+        """Counting the resistance inside the plates."""
+        return self.ntu / (1 + self.biot / 3)
+
+
+def grid(scales: Scales, refinement: float) -> dict[str, Values]:
     """Cells and layers for an outlet within 0.2 K of converged.
 
-    `drive` is the largest temperature difference that the store meets. A front forms when it is
-    large against the transition's `width`; the outlet then shows each cell and layer as it
-    finishes melting, so their number must grow with the drive. Cells follow the air's transfer
-    units, and layers the logarithm of the resistance from the air to the front.
+    A front forms when the drive is large against the transition's width; the outlet then shows
+    each cell and layer as it finishes melting, so their number must grow with the drive. Cells
+    follow the air's transfer units, and layers the logarithm of the resistance from the air to the
+    front. The constants come from refinement studies over the bundled studies' ranges.
     """
-    front = drive / (drive + 40 * width)
-    grading = np.clip(biot, 1e-3, 50)
-    cells = np.sqrt(drive) * (0.25 * ntu + np.sqrt(ntu) * (0.8 + 1.2 * front))
+    ntu, drive = scales.ntu, scales.drive
+    front = drive / (drive + 40 * scales.width)
+    grading = np.clip(scales.biot, 1e-3, 50)
+    deep = scales.deep_ntu
+    steepening = deep * (deep + 6) / (deep + 35)
+    cells = np.sqrt(drive) * (steepening + np.sqrt(ntu) * (0.8 + 1.2 * front))
+    cells = np.maximum(cells, 10 * scales.casing_drop)
     layers = 1 + np.sqrt(drive) * np.log1p(grading) * (0.9 + 1.5 * front)
     return {
         # Multiples of four fill the processor's vectors.
@@ -71,13 +112,21 @@ def grid(
     }
 
 
-def stepping(interval: float, response_time: Floats, refinement: float) -> dict[str, Values]:
+def stepping(scales: Scales, interval: float, refinement: float) -> dict[str, Values]:
     """Bounds on the time step.
 
     Error control watches the outlet, which shows nothing while a front is still on its way. So a
-    step is also kept short against `response_time`, in which a sudden change spends one plate.
+    step is also kept short against the plates' own times, the more so the longer that way is.
     """
+    in_passage = scales.sensible_time * (45 / scales.deep_ntu) ** 1.5
+    share = np.clip(np.minimum(scales.spending_time / 10, in_passage) / interval, 1 / 16, 1)
     return {
-        "tolerance": _STEP_TOLERANCE / refinement**2,
-        "longest_step": np.clip(response_time / 10, interval / 16, interval) / refinement,
+        "tolerance": _STEP_TOLERANCE / np.clip(scales.ntu / 12, 1, 5) / refinement**2,
+        "longest_step": interval * 2 ** np.floor(np.log2(share / refinement)),
     }
+
+
+def allowance(fields: Mapping[str, Values], duration: float, refinement: float) -> Floats:
+    """The Newton iterations that a design may take; none if its longest steps would need more."""
+    most = _MOST_WORK * max(refinement, 1) ** 3 / ((fields["cells"] + 8) * (fields["layers"] + 2))
+    return np.where(duration / fields["longest_step"] < most, most, 0)

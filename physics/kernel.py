@@ -19,7 +19,7 @@ import numpy as np
 
 from pcmdoe.physics.arrays import Floats
 
-MAX_CELLS = 328  # an odd number of cache lines, so that a layer's rows do not evict each other
+MAX_CELLS = 904  # an odd number of cache lines, so that a layer's rows do not evict each other
 MAX_LAYERS = 160
 TABLE_POINTS = 1024
 BUOYANCY_POINTS = 513
@@ -55,11 +55,11 @@ DESIGN = np.dtype(
     + _fields("air_capacity fan_heat casing_loss ambient base scale")
     + _fields("initial initial_enthalpy initial_fraction")
     + _fields("room_heat room_capacity outside ventilation")
-    + _fields("cell_grading layer_grading tolerance longest_step cycle_tolerance")
+    + _fields("cell_grading layer_grading tolerance longest_step cycle_tolerance allowance")
     + _fields("material cells layers", np.int64),
     align=True,
 )
-OUTCOME = np.dtype(_fields("residual") + _fields("cycles cyclic", np.int64), align=True)
+OUTCOME = np.dtype(_fields("residual") + _fields("cycles cyclic finished", np.int64), align=True)
 
 # Fixed-size rows in one record let the compiler see that they do not overlap, and vectorise.
 _LAYER = np.dtype(
@@ -113,7 +113,7 @@ def _start(design: Any, material: Any, layers: Any, air: Any) -> None:
             layer.settled_fraction[i] = design.initial_fraction
             layer.capacity[i] = 1.0
             layer.half_resistance[i] = design.shell_resistance / 2
-            layer.resistance[i] = 1 / design.convection + design.shell_resistance / 2
+            layer.resistance[i] = design.shell_resistance / 2 + (0 if j else 1 / design.convection)
             layer.conductance[i] = layer.source[i] = layer.linear[i] = 0.0
 
 
@@ -359,7 +359,8 @@ def _run_design(
     most_ticks = _TICKS * min(design.longest_step / interval, 1.0)
     last = len(shape) - 1
     sample, tick, cycle = 0, _TICKS, 1
-    while True:
+    iterations = 0
+    while iterations < design.allowance:
         # The first pass has no length: it finds the outlet and fluxes of the initial state.
         starting = sample == 0
         growth = ticks / last_ticks if last_ticks else 0.0
@@ -377,10 +378,12 @@ def _run_design(
         _predict(design, layers, growth, memory)
         _follow_curves(design, material, layers)
         ratio = _conductivity_ratio(design, material, (inlet + expected) / 2)
-        _set_resistances(design, material, layers, ratio)
+        if not starting:  # at first the PCM's very face is at the initial temperature
+            _set_resistances(design, material, layers, ratio)
         new_room = new_outlet = leaked = 0.0
         misses = 0
         for _ in range(_MAX_ITERATIONS):
+            iterations += 1
             _fold_layers(design, layers, implicit_time)
             _set_exchange(design, layers[0], air)
             if has_room:
@@ -434,7 +437,8 @@ def _run_design(
             drift = abs(row[STORED] - trace[0, STORED]) / design.cycle_tolerance
             drift += abs(row[OUTLET] - trace[0, OUTLET]) / design.tolerance
             outcome.cyclic = drift < 1
-            if cycle == repeats or (until_cyclic and outcome.cyclic):
+            if cycle >= repeats or (until_cyclic and outcome.cyclic):
+                outcome.finished = True
                 break
             for channel in range(CHANNELS):
                 trace[0, channel] = row[channel]
@@ -442,7 +446,10 @@ def _run_design(
         sample, tick = sample + 1, 0
 
     one_kelvin = design.area * design.depth * material.density * material.cp_solid
-    outcome.residual = abs(given - trace[last, STORED]) / max(throughput, one_kelvin)
+    imbalance = abs(given - trace[last, STORED]) if outcome.finished else math.nan
+    # Beside a minute store, the air's temperature changes by little more than its rounding.
+    unnoticed = 1e-5 * design.air_capacity * interval * last * cycle
+    outcome.residual = imbalance / max(throughput, one_kelvin, unnoticed)
     outcome.cycles = cycle
 
 
@@ -483,7 +490,10 @@ def run(
     repeats: int,
     until_cyclic: bool,
 ) -> tuple[Floats, np.ndarray]:
-    """Traces by design, time and channel, and each design's OUTCOME. Releases the GIL."""
+    """Traces by design, time and channel, and each design's OUTCOME. Releases the GIL.
+
+    A design that has not finished within its `allowance` of iterations gets NaN.
+    """
     traces = np.empty((len(designs), len(shape), CHANNELS))
     outcomes = np.zeros(len(designs), OUTCOME)
     layers = np.empty(designs["layers"].max() + 2, _LAYER)
@@ -500,4 +510,5 @@ def run(
         traces,
         outcomes,
     )
+    traces[outcomes["finished"] == 0] = np.nan
     return traces, outcomes

@@ -11,7 +11,15 @@ from pcmdoe.physics import kernel
 from pcmdoe.physics.air import STANDARD_PRESSURE
 from pcmdoe.physics.arrays import Floats, Values
 from pcmdoe.physics.channel import AirSide, air_side
-from pcmdoe.physics.discretisation import grid, material_table, steepest_width, stepping
+from pcmdoe.physics.discretisation import (
+    Scales,
+    allowance,
+    grid,
+    material_table,
+    start_of,
+    steepest_width,
+    stepping,
+)
 from pcmdoe.physics.inlet import Inlet, Room, step
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.physics.melt_convection import cavity_factor
@@ -20,7 +28,7 @@ from pcmdoe.physics.plate_store import PlateStore
 MAX_CYCLES = 200
 # A cycle is closed when it nets less than this share of the heat that its swing could store.
 _CYCLE_TOLERANCE = 1e-4
-_ROOM_DRIVE = 20.0  # K; a room is past its limits before it is further from the melting point
+_ROOM_DRIVE = 10.0  # K at least, since a room feeds the outlet's errors back to the inlet
 _NO_ROOM = Room(heat=0.0, capacity=0.0)
 
 
@@ -53,6 +61,10 @@ class History:
     cycles: NDArray[np.int64]
     cyclic: NDArray[np.bool_]
     """Whether the last cycle ended as it began."""
+    resolved: NDArray[np.bool_]
+    """False where the grid is at its limit, so that the outlet may be over 0.2 K off."""
+    finished: NDArray[np.bool_]
+    """False, with NaN in every trace, where the run would take too long."""
 
     @property
     def power(self) -> Floats:
@@ -77,6 +89,12 @@ def simulate(
     steps; at 1 the outlet is within 0.2 K of converged. A design's result never depends on the
     rest of its batch, and threads may run batches side by side.
     """
+    sizes = (store.mass, store.length, store.plate, store.gap, store.walls, store.plate_height)
+    positive = (*sizes, store.finish, flow, pressure, refinement)
+    if not all(np.all(value > 0) for value in positive):
+        raise ValueError("every size, the finish, flow, pressure and refinement must be positive.")
+    if np.any(store.shell_thickness < 0) or np.any(store.casing_loss < 0):
+        raise ValueError("the shell's thickness and the casing's loss must not be negative.")
     air = air_side(store, flow, pressure)
     fields = _design_fields(store, air, inlet, initial, casing_ambient, refinement)
     batch_shape = np.broadcast_shapes(*map(np.shape, fields.values()))
@@ -84,9 +102,7 @@ def simulate(
     for name, values in fields.items():
         designs[name] = values
     if not all(np.isfinite(values).all() for name, values in fields.items() if name != "ambient"):
-        raise ValueError(
-            "every dimension, flow and temperature must be finite, and sizes positive."
-        )
+        raise ValueError("every size, flow and temperature must be finite.")
     materials, _ = store.distinct_materials
     traces, outcomes = kernel.run(
         designs.reshape(-1),
@@ -114,6 +130,8 @@ def simulate(
         energy_residual=outcomes["residual"],
         cycles=outcomes["cycles"],
         cyclic=outcomes["cyclic"] != 0,
+        resolved=(designs["cells"] < kernel.MAX_CELLS) & (designs["layers"] < kernel.MAX_LAYERS),
+        finished=outcomes["finished"] != 0,
     )
 
 
@@ -144,37 +162,23 @@ def _design_fields(
     casing_ambient: Values,
     refinement: float,
 ) -> dict[str, Values]:
-    materials, places = store.distinct_materials
+    _, places = store.distinct_materials
     melt = store.of_material("melt")
     room = inlet.room or _NO_ROOM
-    if inlet.room:
-        coldest, hottest = initial, np.maximum(initial, melt + _ROOM_DRIVE)
-    else:
-        ends = [inlet.base + inlet.scale * end for end in (inlet.shape.min(), inlet.shape.max())]
-        coldest, hottest = np.minimum(*ends), np.maximum(*ends)
-    to_be_cooled = (coldest + hottest) / 2 < initial
-    coldest, hottest = np.minimum(coldest, initial), np.maximum(hottest, initial)
-    # A cycle meets the store gradually, so only half its swing acts at once.
-    jump = 0 if inlet.room else np.abs(inlet.base + inlet.scale * inlet.shape[0] - initial)
-    sharpest_change = np.abs(inlet.scale) * np.abs(np.diff(inlet.shape)).max()
-    sudden = np.maximum(np.maximum(jump, sharpest_change), 1e-6)
-    drive = np.maximum(sudden, (hottest - coldest) / 2)
-
-    fraction, enthalpy = _initial_state(store, initial, to_be_cooled)
-    swing = store.of_material("latent") + store.of_material("cp")[..., 0] * (1 + hottest - coldest)
-    width = np.array([steepest_width(material) for material in materials])[places]
-    lowest_conductivity = store.of_material("conductivity").min(axis=-1)
-    shell_resistance = store.shell_thickness / store.shell.conductivity
-    through_shell = 1 / (1 + air.convection * shell_resistance)
-    biot = through_shell * air.convection * store.plate / 2 / lowest_conductivity
-    uptake = through_shell * air.convection * 2 * store.plate_area / (1 + biot / 2)
+    coldest, hottest = _extremes(inlet, initial)
+    fraction, enthalpy = _initial_state(store, initial, (coldest + hottest) / 2 < initial)
+    span = np.maximum(hottest, initial) - np.minimum(coldest, initial)
+    swing = store.of_material("latent") + store.of_material("cp")[..., 0] * (1 + span)
+    scales = _scales(store, air, inlet, initial, casing_ambient, span, swing)
+    resolution = grid(scales, refinement) | stepping(scales, inlet.interval, refinement)
+    duration = inlet.interval * (len(inlet.shape) - 1) * (inlet.repeats or 1)
     return {
         "material": places,
         "area": 2 * store.plate_area,
         "depth": store.plate / 2,
         "convection": air.convection,
         "shell_capacity": store.shell_thickness * store.shell.heat_capacity,
-        "shell_resistance": shell_resistance,
+        "shell_resistance": store.shell_thickness / store.shell.conductivity,
         "cavity": cavity_factor(store.plate / 2, store.plate_height),
         "air_capacity": air.capacity,
         "fan_heat": store.fan_heat,
@@ -190,9 +194,58 @@ def _design_fields(
         "outside": room.outside - melt,
         "ventilation": room.ventilation,
         "cycle_tolerance": _CYCLE_TOLERANCE * store.mass * swing,
-        **grid(through_shell * air.ntu, biot, drive, width, refinement),
-        **stepping(inlet.interval, store.mass * swing / (uptake * sudden), refinement),
+        "allowance": allowance(resolution, duration, refinement),
+        **resolution,
     }
+
+
+def _extremes(inlet: Inlet, initial: Values) -> tuple[Values, Values]:
+    """The coldest and the hottest inlet; for a room, with neither store nor ventilation."""
+    if inlet.room:
+        ends = [initial, initial + inlet.room.heat / inlet.room.capacity * inlet.time[-1]]
+    else:
+        ends = [inlet.base + inlet.scale * end for end in (inlet.shape.min(), inlet.shape.max())]
+    return np.minimum(*ends), np.maximum(*ends)
+
+
+def _scales(
+    store: PlateStore,
+    air: AirSide,
+    inlet: Inlet,
+    initial: Values,
+    casing_ambient: Values,
+    span: Floats,
+    swing: Floats,
+) -> Scales:
+    """`span` is the run's range of temperature, and `swing` the J/kg that it could store."""
+    materials, places = store.distinct_materials
+    through_shell = 1 / (1 + air.convection * store.shell_thickness / store.shell.conductivity)
+    film, ntu = through_shell * air.convection, through_shell * air.ntu
+    biot = film * store.plate / 2 / store.of_material("conductivity").min(axis=-1)
+    uptake = film * 2 * store.plate_area / (1 + biot / 2)
+    sensible = store.mass * store.of_material("cp").min(axis=-1)
+    sensible = sensible + 2 * store.plate_area * store.shell_thickness * store.shell.heat_capacity
+
+    jump = np.abs(inlet.base + (0 if inlet.room else inlet.scale * inlet.shape[0] - initial))
+    sharpest_change = np.abs(inlet.scale) * np.abs(np.diff(inlet.shape)).max()
+    sudden = np.maximum(np.maximum(jump, sharpest_change), 1e-6)
+    if inlet.room:  # it warms until the store takes the whole load
+        taken = air.capacity * -np.expm1(-uptake / air.capacity)
+        settled = np.abs(inlet.room.heat + store.fan_heat) / taken
+        gradual = np.minimum(span, np.maximum(settled / 2, _ROOM_DRIVE))
+    else:  # a short store follows a cycle, and meets half its swing; a long one lags behind it all
+        gradual = span * (ntu + 20) / (ntu + 40)
+    drive = np.maximum(sudden, gradual)
+    to_ambient = np.nan_to_num(np.abs(casing_ambient - initial))
+    return Scales(
+        ntu=ntu,
+        biot=biot,
+        casing_drop=(drive + to_ambient) * store.casing_loss / air.capacity,
+        drive=drive,
+        width=np.array([steepest_width(material) for material in materials])[places],
+        sensible_time=sensible / uptake,
+        spending_time=store.mass * swing / (uptake * sudden),
+    )
 
 
 def _initial_state(
@@ -206,6 +259,7 @@ def _initial_state(
         for branch in (False, True):
             rows = (places == place) & (cooling == branch)
             if rows.any():
-                fraction[rows] = material.liquid_fraction(temperature[rows], cooling=branch)
-                enthalpy[rows] = material.enthalpy(temperature[rows], cooling=branch)
+                fraction[rows], enthalpy[rows] = start_of(
+                    material, temperature[rows], cooling=branch
+                )
     return fraction, enthalpy

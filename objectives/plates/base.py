@@ -9,7 +9,7 @@ import pandas as pd
 
 from pcmdoe.objectives.application import Application, Batch, Setup
 from pcmdoe.objectives.keys import Quantity
-from pcmdoe.objectives.model import Design
+from pcmdoe.objectives.model import Design, Evaluation
 from pcmdoe.objectives.plates.cost import cost_summary, investment
 from pcmdoe.physics.air import STANDARD_PRESSURE
 from pcmdoe.physics.arrays import Floats, Values
@@ -54,11 +54,15 @@ _SERIES = {
 # Dolado (2011), with the tops of Bi and NTU widened to hold its tested unit as defined here.
 TESTED_RANGE = {
     "reynolds": (917.0, 2577.0),
-    "biot": (0.088, 0.97),
+    "biot": (0.088, 0.98),
     "ntu": (1.3, 4.4),
     "conductivity_ratio": (1.0, 1.74),
 }
 _TESTED_SPEED = (0.7, 2.1)
+_TOO_LONG = (
+    "this design would take too long to simulate. Shorten the run (conditions.hours, days or "
+    "period), or lower the NTU with more flow or a wider gap."
+)
 _SAMPLES_AT_ONCE = 75_000  # designs times samples; about 6 MB of traces
 
 
@@ -110,6 +114,21 @@ class PlateApplication(Application):
             initial=initial,
             pressure=batch["conditions.pressure_kpa"] * 1e3,
             casing_ambient=batch["conditions.casing_ambient_c"],
+        )
+
+    def evaluate(self, designs: pd.DataFrame) -> Evaluation:
+        evaluation = super().evaluate(designs)
+        if (unfinished := evaluation.cautions.get(_TOO_LONG)) is None:
+            return evaluation
+        evaluation.responses.loc[unfinished] = np.nan
+        kept = {text: rows & ~unfinished for text, rows in evaluation.cautions.items()}
+        return Evaluation(
+            evaluation.responses,
+            {text: rows for text, rows in kept.items() if rows.any()},
+            {
+                **evaluation.failures,
+                **dict.fromkeys(np.flatnonzero(unfinished).tolist(), _TOO_LONG),
+            },
         )
 
     def respond(self, batch: Batch) -> Findings:
@@ -233,8 +252,9 @@ def _stretches(batch: Batch, store: PlateStore, history: History) -> dict[str, A
         ),
         "The unit is narrower than ten gaps, so its channels are ducts rather than parallel "
         "plates. Add mass, or use shorter or thinner plates.": store.width < 10 * store.gap,
-        "The NTU is above 200, where the grid may no longer hold the outlet to 0.2 K. Raise the "
-        "flow or use thicker plates.": air.ntu > 200,
+        "This design needs a finer grid than the solver has, so the outlet may be more than 0.2 K "
+        "off. Raise the flow, widen the gap or narrow the range of temperature.": ~history.resolved,
+        _TOO_LONG: ~history.finished,
         "The fan alone warms the air by more than 5 K. Set fan_heat_w for a fan that suits this "
         "flow.": store.fan_heat > 5 * air.capacity,
     }
