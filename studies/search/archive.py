@@ -21,7 +21,7 @@ class Archive:
     ) -> None:
         self.space, self.criteria, self.budget = space, criteria, budget
         self._simulate = simulate
-        self._seen: set[bytes] = set()
+        self._seen: dict[bytes, int] = {}
         self.points = np.empty((0, len(space.factors)))
         self.coordinates = space.coordinates(self.points)
         self.responses = np.empty((0, len(criteria.responses)))
@@ -33,6 +33,14 @@ class Archive:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    @property
+    def best(self) -> Floats:
+        return self.points[self.merit.argmax()]
+
+    def merit_at(self, points: Floats) -> Floats:
+        """Of designs that have been simulated."""
+        return self.merit[[self._seen[point.tobytes()] for point in points]]
 
     def merit_of(self, responses: Floats) -> Floats:
         """For an array whose last axis follows `criteria.responses`."""
@@ -60,7 +68,7 @@ class Archive:
         # Where every run has failed, a user's simulator has not yet named its responses.
         responses = table.reindex(columns=self.criteria.responses).to_numpy(dtype=float)
         responses = np.where(np.isfinite(responses), responses, np.nan)
-        self._seen.update(point.tobytes() for point in points)
+        self._seen |= {point.tobytes(): run for run, point in enumerate(points, start=len(self))}
         self.points = np.vstack([self.points, points])
         self.coordinates = np.vstack([self.coordinates, self.space.coordinates(points)])
         self.responses = np.vstack([self.responses, responses])

@@ -6,13 +6,20 @@ from numpy.typing import NDArray
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.studies.search.archive import Archive
 
-P = dict(near=60, far=30, ell=3.0, lin=1.0, quad=0.1, face=0.01, nug=1e-9, nu=3, censor=1, fw=15)
+_NEAR, _FAR = 10, 5  # runs in a model, for each factor
+_TELLING = 15  # about so many of the nearest judge the model's error
+_KNEES = np.array([1e3, 0.3, 1e-3])  # times the typical value: plain, in between, logarithmic
+# The kernel, with distances in units of the neighbourhood's size.
+_LENGTH = 3.0
+_CURVATURE = 0.1
+_JUMP = 0.01
+_NUGGET = 1e-9
 
 
 def _neighbours(distances: Floats, factors: int) -> NDArray[np.intp]:
     """The nearest runs, then ever fewer of the further ones, which hold the trend."""
     order = np.argsort(distances, kind="stable")
-    near, far = P["near"] * max(factors, 4) // 6, P["far"] * max(factors, 4) // 6
+    near, far = _NEAR * max(factors, 4), _FAR * max(factors, 4)
     if len(order) <= near + far:
         return order
     further = np.geomspace(near, min(len(order) - 1, 6 * near), far).astype(int)
@@ -30,8 +37,8 @@ class LocalModel:
         self._size = max(float(np.sqrt(np.mean(distances[runs] ** 2))), 1e-9)
         self._known = self._features(archive.points[runs])
         kernel = _kernel(self._known, self._known)
-        self._inverse = np.linalg.inv(kernel + P["nug"] * np.diag(kernel.diagonal()))
-        self._nearness = 1 / (1 + (np.arange(len(runs)) / P["fw"]) ** 2)
+        self._inverse = np.linalg.inv(kernel + _NUGGET * np.diag(kernel.diagonal()))
+        self._nearness = 1 / (1 + (np.arange(len(runs)) / _TELLING) ** 2)
         self._nearness /= self._nearness.sum()
 
         responses = archive.responses[runs]
@@ -63,20 +70,25 @@ class LocalModel:
         sizes = np.abs(values[known & (values != 0)])
         if not len(sizes):
             return 1.0, np.zeros(len(values))
-        knees = max(np.sort(sizes)[len(sizes) // 2], 1e-12 * sizes.max()) * np.array([1e3, 0.3, 1e-3])
-        scaled = np.arcsinh(values[:, None] / knees)
-        scaled = self._filled(scaled, ~known)
-        # A response that stops at its target (all melted) is carried on past it, so that the
-        # model has an edge to find, and no ripples on the plateau.
-        stopped = np.abs(values - target) <= 1e-9 * abs(target)
-        beyond = np.sign(target - values[known & ~stopped])
-        if P["censor"] and stopped.sum() > 1 and len(beyond) and abs(beyond.sum()) == len(beyond):
-            carried = self._filled(scaled, stopped | ~known)
-            scaled = scaled + beyond[0] * np.maximum(beyond[0] * (carried - scaled), 1e-6 * stopped[:, None] * np.abs(scaled))
+        knees = max(np.sort(sizes)[len(sizes) // 2], 1e-12 * sizes.max()) * _KNEES
+        scaled = self._filled(np.arcsinh(values[:, None] / knees), ~known)
+        scaled = self._past_plateau(scaled, values, target)
         variance = self._variance(self._inverse @ (scaled - scaled[0]))
-        stretch = self._nearness @ (np.log(knees * np.cosh(scaled.clip(-300, 300))))
+        stretch = self._nearness @ np.logaddexp(scaled, -scaled) + np.log(knees)
+        # The likeliest scale: the smallest errors, once they are taken back to natural units.
         best = np.argmin(np.log(variance + 1e-300) / 2 + stretch)
         return knees[best], scaled[:, best]
+
+    def _past_plateau(self, scaled: Floats, values: Floats, target: float) -> Floats:
+        """Carry on a response that stops at its target (all melted), so that the model has an
+        edge to find, and no ripples on the plateau."""
+        stopped = np.abs(values - target) <= 1e-9 * abs(target)
+        hidden = stopped | np.isnan(values)
+        onwards = np.unique(np.sign(target - values[~hidden]))
+        if stopped.sum() < 2 or len(onwards) != 1:
+            return scaled
+        beyond = onwards * (self._filled(scaled, hidden) - scaled)
+        return scaled + onwards * np.maximum(beyond, 1e-6 * stopped[:, None] * np.abs(scaled))
 
     def _filled(self, table: Floats, hidden: NDArray[np.bool_]) -> Floats:
         """With the hidden rows replaced by what the others predict for them."""
@@ -117,6 +129,6 @@ def _kernel(these: tuple[Floats, Floats], those: tuple[Floats, Floats]) -> Float
     (here, faces), (there, other_faces) = these, those
     dot = here @ there.T
     squared = (here**2).sum(axis=1)[:, None] + (there**2).sum(axis=1) - 2 * dot
-    reach = np.sqrt(np.abs(squared)) * (P["nu"] ** 0.5 / P["ell"])
-    bump = (1 + reach if P["nu"] == 3 else 1 + reach + reach**2 / 3) * np.exp(-reach)
-    return bump + 1 + dot * (P["lin"] + P["quad"] * dot) + P["face"] * faces @ other_faces.T
+    reach = np.sqrt(np.abs(squared)) * (3**0.5 / _LENGTH)
+    bump = (1 + reach) * np.exp(-reach)
+    return bump + 1 + dot * (1 + _CURVATURE * dot) + _JUMP * faces @ other_faces.T

@@ -56,9 +56,13 @@ class Space:
         """The nearest designs. Equal designs give points that are equal to the bit."""
         return self._at(self._places(points))
 
-    def step_at(self, points: Floats) -> Floats:
-        """The length of one step upwards."""
-        return self._at(self._places(points) + 1) - self.snap(points)
+    def beside(self, point: Floats) -> Floats:
+        """Two rows: every factor a step lower, and a step higher, where it can be."""
+        return self._at((self._places(point) + np.array([[-1], [1]])).clip(0, self._steps))
+
+    def levels(self, axis: int) -> Floats:
+        """Of a choice."""
+        return np.arange(self._steps[axis] + 1) / self._steps[axis]
 
     def everything(self) -> Floats:
         places = np.indices(tuple(int(steps) + 1 for steps in self._steps))
