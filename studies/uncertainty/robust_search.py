@@ -137,7 +137,10 @@ class _Checks:
 
     def choose(self, candidates: Sequence[Run]) -> Run:
         """The first leader that reaches the aim, or else the nearest of those that were tried."""
-        untried = [run for run in candidates if not run.failure]
+        finished = [run for run in candidates if not run.failure]
+        # Even where no design holds the limits often enough, one that meets them is the nearer.
+        untried = [run for run in finished if self._study.criteria.feasible(run.responses)]
+        untried = untried or finished
         tried: list[Run] = []
         while untried and len(tried) < _MOST_CHECKS:
             leader = best(untried, self.criteria)

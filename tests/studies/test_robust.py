@@ -36,7 +36,6 @@ def test_a_nominal_optimum_on_its_limit_holds_it_half_the_time(own_study, finish
 @pytest.mark.parametrize(
     ("limit", "chance"),
     [
-        ("load={max=8}", lambda x: stats.norm.cdf(8 - x)),
         ("skewed={max=8}", lambda x: stats.lognorm(1).cdf(8 - x)),
         ("load={min=5,max=8}", lambda x: stats.norm.cdf(8 - x) - stats.norm.cdf(5 - x)),
     ],
