@@ -3,11 +3,12 @@
 import math
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pcmdoe.cli.console import cell, print_json, say, show_table, warn
+from pcmdoe.cli.options import AsJson, check_outputs, number
 from pcmdoe.studies.errors import InputError, blame
 
 if TYPE_CHECKING:
@@ -16,30 +17,20 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="Choose a PCM, look at one, or measure one.")
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 _TEMPERATURES = (-273, 2000)
-
-
-def _number(text: str, low: float, high: float) -> Any:
-    def within(value: float | None) -> float | None:
-        if value is not None and not low <= value <= high:  # also catches nan
-            raise typer.BadParameter(f"must be from {low:g} to {high:g}.")
-        return value
-
-    return typer.Option(help=text, callback=within, metavar="NUMBER")
 
 
 @app.command("list")
 def list_materials(
-    min_melt_c: Annotated[float | None, _number("Lowest melting point.", *_TEMPERATURES)] = None,
-    max_melt_c: Annotated[float | None, _number("Highest melting point.", *_TEMPERATURES)] = None,
+    min_melt_c: Annotated[float | None, number("Lowest melting point.", *_TEMPERATURES)] = None,
+    max_melt_c: Annotated[float | None, number("Highest melting point.", *_TEMPERATURES)] = None,
     family: Annotated[
         list[str] | None, typer.Option(help='Such as paraffin or "salt hydrate". May be repeated.')
     ] = None,
     ready: Annotated[
         bool, typer.Option("--ready", help="Only those that can be simulated as they are.")
     ] = False,
-    json: Json = False,
+    json: AsJson = False,
 ) -> None:
     """List the library and the literature catalogue, by melting point."""
     from pcmdoe.physics.families import known_family
@@ -80,18 +71,18 @@ def show(
         Path | None, typer.Option(help="A study file that defines NAME.", metavar="FILE")
     ] = None,
     from_c: Annotated[
-        float | None, _number("Stored heat counts from here; by default, solid.", *_TEMPERATURES)
+        float | None, number("Stored heat counts from here; by default, solid.", *_TEMPERATURES)
     ] = None,
     to_c: Annotated[
-        float | None, _number("Stored heat counts to here; by default, liquid.", *_TEMPERATURES)
+        float | None, number("Stored heat counts to here; by default, liquid.", *_TEMPERATURES)
     ] = None,
     density_kg_m3: Annotated[
-        float | None, _number("Of the solid, to compare a curve with water.", 50, 20_000)
+        float | None, number("Of the solid, to compare a curve with water.", 50, 20_000)
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(help="Draw its curves: .png, .svg or .pdf.", metavar="FILE")
     ] = None,
-    json: Json = False,
+    json: AsJson = False,
 ) -> None:
     """Show a material's values, the heat it stores against water, and what to watch for."""
     from pcmdoe.physics.families import family_warnings
@@ -152,30 +143,29 @@ def from_t_history(
         ),
     ],
     out: Annotated[Path, typer.Option(help="The curve file to write.", metavar="FILE")],
-    sample_mass_g: Annotated[float, _number("Of the PCM.", 0.1, 1e5)],
-    reference_mass_g: Annotated[float, _number("Of the water.", 0.1, 1e5)],
-    tube_mass_g: Annotated[float, _number("Of one empty tube.", 0, 1e5)],
-    tube_cp_kj_kg_k: Annotated[float, _number("Glass has 0.84, stainless steel 0.48.", 0, 20)],
-    reference_cp_kj_kg_k: Annotated[float, _number("If it is not water.", 0.1, 20)] = 4.18,
-    ambient_c: Annotated[float | None, _number("If steady and not logged.", -100, 500)] = None,
+    sample_mass_g: Annotated[float, number("Of the PCM.", 0.1, 1e5)],
+    reference_mass_g: Annotated[float, number("Of the water.", 0.1, 1e5)],
+    tube_mass_g: Annotated[float, number("Of one empty tube.", 0, 1e5)],
+    tube_cp_kj_kg_k: Annotated[float, number("Glass has 0.84, stainless steel 0.48.", 0, 20)],
+    reference_cp_kj_kg_k: Annotated[float, number("If it is not water.", 0.1, 20)] = 4.18,
+    ambient_c: Annotated[float | None, number("If steady and not logged.", -100, 500)] = None,
     tube_length_mm: Annotated[
-        float | None, _number("Filled length, to check the Biot number.", 1, 5000)
+        float | None, number("Filled length, to check the Biot number.", 1, 5000)
     ] = None,
     conductivity_w_m_k: Annotated[
-        float | None, _number("Of the PCM, to check the Biot number.", 0.01, 1000)
+        float | None, number("Of the PCM, to check the Biot number.", 0.01, 1000)
     ] = None,
-    json: Json = False,
+    json: AsJson = False,
 ) -> None:
     """Turn the logs of a T-history test into a curve file that a study can use."""
     from pcmdoe.physics.t_history import BIOT_LIMIT, Tubes, biot_number
-    from pcmdoe.studies.files import check_not_input
     from pcmdoe.studies.inputs.catalogue import entry_of, snippet
     from pcmdoe.studies.inputs.t_history import measured_curve
     from pcmdoe.studies.inputs.writing import write_table
 
     if (tube_length_mm is None) != (conductivity_w_m_k is None):
         raise InputError("The Biot number needs both --tube-length-mm and --conductivity-w-m-k.")
-    check_not_input(out, logs)
+    check_outputs(logs, table=out)
     tubes = Tubes(
         sample_mass_g / 1e3, reference_mass_g * reference_cp_kj_kg_k, tube_mass_g * tube_cp_kj_kg_k
     )
@@ -209,9 +199,8 @@ def _plot(path: Path, entry: "Entry", low: float, high: float, inputs: list[Path
         )
     from pcmdoe.reports.material_plot import material_figure
     from pcmdoe.reports.style import save_figure
-    from pcmdoe.studies.files import check_not_input
 
-    check_not_input(path, inputs)
+    check_outputs(inputs, plot=path)
     save_figure(material_figure(entry.material, low, high), path)
 
 

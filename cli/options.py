@@ -1,6 +1,8 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and their checks."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -28,3 +30,37 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Simulate on the dask cluster with this scheduler."),
 ]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="A figure: .png, .svg or .pdf.")]
+
+
+def number(text: str, low: float, high: float) -> Any:
+    """An option for one number, or several, within bounds. Unlike typer's own, it refuses NaN."""
+
+    def check(given: Any) -> Any:
+        values = given if isinstance(given, list | tuple) else [given]
+        if not all(value is None or low <= value <= high for value in values):
+            raise typer.BadParameter(f"must be from {low:g} to {high:g}.")
+        return given
+
+    return typer.Option(metavar="NUMBER", help=text, callback=check)
+
+
+def check_outputs(
+    inputs: Sequence[Path | None],
+    *others: Path | None,
+    table: Path | None = None,
+    plot: Path | None = None,
+) -> None:
+    """Refuse a name that cannot be written, or that is in use, before the work is done."""
+    from pcmdoe.studies.files import check_not_input
+    from pcmdoe.studies.inputs.writing import check_table_path
+
+    outputs = [path for path in (*others, table, plot) if path]
+    for position, path in enumerate(outputs):
+        check_not_input(path, [*inputs, *outputs[:position]])
+    if table:
+        check_table_path(table)
+    if plot:
+        from pcmdoe.reports.style import check_plot_path
+
+        check_plot_path(plot)

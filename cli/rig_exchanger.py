@@ -1,19 +1,18 @@
 """`pcmdoe rig ua` and `pcmdoe rig correlation`: an exchanger's test data to its parameters."""
 
-import math
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
+from pcmdoe.cli.options import AsJson, Plot, check_outputs, number
 from pcmdoe.studies.errors import InputError
 
 app = typer.Typer(no_args_is_help=True)
 
 _ROWS_SHOWN = 40
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _FLUIDS = (
     "water, glycol-50, oil, emulsion, air, or a table with temperature_c, density_kg_m3, "
     "cp_kj_kg_k, viscosity_pa_s and conductivity_w_m_k."
@@ -37,28 +36,16 @@ class Side(StrEnum):
     COLD = "cold"
 
 
-def _finite(value: float | None) -> float | None:
-    if value is not None and math.isnan(value):
-        raise typer.BadParameter("must be a number.")
-    return value
-
-
-def _number(text: str, low: float, high: float) -> Any:
-    return typer.Option(help=text, min=low, max=high, callback=_finite)
-
-
 HotFluid = Annotated[str, typer.Option(metavar="FLUID", help=_FLUIDS)]
 ColdFluid = Annotated[str, typer.Option(metavar="FLUID", help="As for --hot-fluid.")]
 PropertiesAt = Annotated[
     float | None,
-    _number("Take its properties at this temperature, not at each row's mean.", -273, 2000),
+    number("Take its properties at this temperature, not at each row's mean.", -273, 2000),
 ]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="A figure: .png, .svg or .pdf.")]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="The table with its results appended: .csv, .tsv or .xlsx."),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 
 
 @app.command()
@@ -77,12 +64,12 @@ def ua(
     hot_properties_c: PropertiesAt = None,
     cold_properties_c: PropertiesAt = None,
     temperature_sd_k: Annotated[
-        float, _number("Error of each thermometer, as one standard deviation.", 0, 50)
+        float, number("Error of each thermometer, as one standard deviation.", 0, 50)
     ] = 0.1,
-    flow_sd_pct: Annotated[float, _number("Error of each flow meter, likewise.", 0, 50)] = 1.0,
+    flow_sd_pct: Annotated[float, number("Error of each flow meter, likewise.", 0, 50)] = 1.0,
     plot: Plot = None,
     out: Out = None,
-    as_json: Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """UA, effectiveness and NTU of an exchanger, from its terminal temperatures and a flow.
 
@@ -94,7 +81,7 @@ def ua(
     from pcmdoe.studies.rig.streams import Fluid, read_log
     from pcmdoe.studies.rig.ua import Sensors, analyse, summary
 
-    _check_outputs([log, Path(hot_fluid), Path(cold_fluid)], plot, out)
+    check_outputs([log, Path(hot_fluid), Path(cold_fluid)], table=out, plot=plot)
     measured = read_log(
         log, Fluid(hot_fluid, hot_properties_c), Fluid(cold_fluid, cold_properties_c)
     )
@@ -146,13 +133,13 @@ def ua(
 def correlation(
     runs: Annotated[Path, typer.Argument(metavar="RUNS", help="A table with a steady run a row.")],
     plates: Annotated[int, typer.Option(min=3, max=1000, help="With the two end plates.")],
-    length_m: Annotated[float, _number("Of a plate, port to port.", 0.02, 10)],
-    width_m: Annotated[float, _number("Of a plate.", 0.01, 3)],
-    gap_mm: Annotated[float, _number("Between plates.", 0.2, 30)],
+    length_m: Annotated[float, number("Of a plate, port to port.", 0.02, 10)],
+    width_m: Annotated[float, number("Of a plate.", 0.01, 3)],
+    gap_mm: Annotated[float, number("Between plates.", 0.2, 30)],
     hot_fluid: HotFluid,
     cold_fluid: ColdFluid,
-    chevron_deg: Annotated[float, _number("From the direction of flow.", 10, 80)] = 65,
-    enlargement: Annotated[float, _number("Corrugated area over flat area.", 1, 2)] = 1.22,
+    chevron_deg: Annotated[float, number("From the direction of flow.", 10, 80)] = 65,
+    enlargement: Annotated[float, number("Corrugated area over flat area.", 1, 2)] = 1.22,
     counted_plates: Annotated[
         CountedPlates,
         typer.Option(help="The area: of all plates, as often published, or without the end ones."),
@@ -167,7 +154,7 @@ def correlation(
     toml: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A new file for the lines to paste.")
     ] = None,
-    as_json: Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Fit Nu = a Re^b Pr^(1/3) to counterflow tests of a chevron plate exchanger.
 
@@ -182,7 +169,7 @@ def correlation(
     from pcmdoe.studies.rig.correlation import fit_correlation
     from pcmdoe.studies.rig.streams import Fluid, read_log
 
-    _check_outputs([runs, Path(hot_fluid), Path(cold_fluid)], plot, out, toml)
+    check_outputs([runs, Path(hot_fluid), Path(cold_fluid)], toml, table=out, plot=plot)
     if toml and toml.is_file():  # most likely the study itself
         raise InputError(f"--toml {toml}: exists. Name a new file, and paste from it.")
     log = read_log(runs, Fluid(hot_fluid, hot_properties_c), Fluid(cold_fluid, cold_properties_c))
@@ -225,18 +212,3 @@ def correlation(
     if counted_plates is CountedPlates.ALL:
         say("The area counts the end plates. For another pack size use --counted-plates inner.")
     say(f"\nFor a slurry-exchanger study:\n{result.study_lines.rstrip()}")
-
-
-def _check_outputs(
-    inputs: list[Path], plot: Path | None, table: Path | None, text: Path | None = None
-) -> None:
-    from pcmdoe.studies.files import check_not_input
-    from pcmdoe.studies.inputs.writing import check_table_path
-
-    outputs = [path for path in (plot, table, text) if path]
-    for position, path in enumerate(outputs):
-        check_not_input(path, inputs + outputs[:position])
-    if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}.")
-    if table:
-        check_table_path(table)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
-from pcmdoe.cli.options import AsJson, Settings, StudyArgument
+from pcmdoe.cli.options import AsJson, Plot, Settings, StudyArgument, check_outputs, number
 from pcmdoe.studies.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,18 +28,7 @@ _ORIGINS = {
 }
 
 
-def _within(text: str, low: float, high: float) -> Any:
-    def check(given: Any) -> Any:
-        values = given if isinstance(given, list | tuple) else [given]
-        if not all(value is None or low <= value <= high for value in values):
-            raise typer.BadParameter(f"must be from {low:g} to {high:g}.")
-        return given
-
-    return typer.Option(metavar="NUMBER", help=text, callback=check)
-
-
 Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="A table for each test.")]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="A figure: .png, .svg or .pdf.")]
 
 
 @app.command()
@@ -57,7 +46,7 @@ def calibrate(
     ] = None,
     initial_c: Annotated[
         list[float] | None,
-        _within(
+        number(
             "The store's starting temperature: once, or once for each log. Default: the first "
             "surface_c, or else it is fitted.",
             -60,
@@ -65,9 +54,9 @@ def calibrate(
         ),
     ] = None,
     flow_error_kg_s: Annotated[
-        float, _within("Of the flow meter, as ± at two standard deviations.", 0, 100)
+        float, number("Of the flow meter, as ± at two standard deviations.", 0, 100)
     ] = 0.026,
-    difference_error_k: Annotated[float, _within("Of inlet less outlet, likewise.", 0, 20)] = 0.51,
+    difference_error_k: Annotated[float, number("Of inlet less outlet, likewise.", 0, 20)] = 0.51,
     settings: Settings = None,
     plot: Plot = None,
     out: Annotated[
@@ -95,7 +84,7 @@ def calibrate(
         raise InputError(f"--out {out}: is a study file, so its name must end in .toml.")
     unit = load_unit(study, settings or ())
     curve = calibrated_study.curve_path(unit, out) if out else None
-    _check_outputs([Path(study), *logs, *unit.document.files.values()], plot, out, curve)
+    check_outputs([Path(study), *logs, *unit.document.files.values()], out, curve, plot=plot)
     result = calibration.calibrate(
         unit,
         read_store_logs(logs, ["outlet_c"]),
@@ -170,21 +159,19 @@ def _show_calibration(document: dict[str, Any]) -> None:
 @app.command()
 def empirical(
     logs: Logs,
-    flow_m3_h: Annotated[float | None, _within("For logs that have no flow.", 0.1, 1e7)] = None,
+    flow_m3_h: Annotated[float | None, number("For logs that have no flow.", 0.1, 1e7)] = None,
     fan_heat_w: Annotated[
         float | None,
-        _within("Given to the air between the sensors. Default: what the logs show.", 0, 1e6),
+        number("Given to the air between the sensors. Default: what the logs show.", 0, 1e6),
     ] = None,
-    pressure_kpa: Annotated[float, _within("Of the air.", 30, 200)] = 101.325,
+    pressure_kpa: Annotated[float, number("Of the air.", 30, 200)] = 101.325,
     replay: Annotated[
         Path | None,
         typer.Option(metavar="INLET", help="A table of time_s and inlet_c to run the model on."),
     ] = None,
     initial_c: Annotated[
         float | None,
-        _within(
-            "The plates at the start of --replay. Default: its surface_c or inlet_c.", -60, 300
-        ),
+        number("The plates at the start of --replay. Default: its surface_c or inlet_c.", -60, 300),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The replay: .csv, .tsv or .xlsx.")
@@ -200,13 +187,11 @@ def empirical(
     if replay is None and (out or initial_c is not None):
         raise InputError("--out and --initial-c belong to a replay. Add --replay INLET.")
 
-    from pcmdoe.studies.inputs.writing import check_table_path, write_table
+    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.empirical import fit_empirical, predict
     from pcmdoe.studies.rig.store_log import read_store_log, read_store_logs
 
-    _check_outputs([*logs, replay], plot, out)
-    if out:
-        check_table_path(out)
+    check_outputs([*logs, replay], table=out, plot=plot)
     measured = read_store_logs(logs, ["outlet_c", "surface_c"])
     fit = fit_empirical(measured, flow_m3_h, fan_heat_w, pressure_kpa * 1e3)
     prediction = predict(fit, read_store_log(replay), initial_c) if replay else None
@@ -274,15 +259,3 @@ def _show_empirical(document: dict[str, Any]) -> None:
         )
         if replay["outlet_rms_k"] is not None:
             say(f"The replay misses that table's outlet_c by {replay['outlet_rms_k']:.2g} K (rms).")
-
-
-def _check_outputs(inputs: list[Path | None], plot: Path | None, *others: Path | None) -> None:
-    from pcmdoe.studies.files import check_not_input
-
-    for path in filter(None, (plot, *others)):
-        check_not_input(path, inputs)
-    if plot:
-        from pcmdoe.reports.style import SUFFIXES
-
-        if plot.suffix.lower() not in SUFFIXES:
-            raise InputError(f"--plot {plot}: the name must end in {', '.join(SUFFIXES)}.")

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pcmdoe.cli.console import err, note, print_json, show_table, warn
-from pcmdoe.cli.options import AsJson, Scheduler, Settings, StudyArgument, WorkerCount
+from pcmdoe.cli.options import (
+    AsJson,
+    Scheduler,
+    Settings,
+    StudyArgument,
+    WorkerCount,
+    check_outputs,
+)
 from pcmdoe.studies.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,14 +48,11 @@ def simulate(
     if designs and (series or as_json):
         raise InputError("--series and --json are for one design; leave them out with --designs.")
 
-    from pcmdoe.studies.files import check_not_input
-    from pcmdoe.studies.inputs.writing import check_table_path, write_table
+    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.simulate import load_simulator
 
     simulator = load_simulator(study, settings or ())
-    if target := out or series:
-        check_table_path(target)
-        check_not_input(target, [Path(study), designs, *simulator.document.files.values()])
+    check_outputs([Path(study), designs, *simulator.document.files.values()], table=out or series)
     if designs and out:
         with _progress() as progress:
             results, warnings = simulator.run_table(

@@ -55,11 +55,14 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(SUFFIXES)}.")
+
+
 def save_figure(figure: Figure, path: Path) -> None:
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(SUFFIXES)}.")
+    check_plot_path(path)
     content = io.BytesIO()
     with theme():  # ticks and grid lines are only made now
-        figure.savefig(content, format=suffix[1:], dpi=150)
+        figure.savefig(content, format=path.suffix.lower()[1:], dpi=150)
     write_atomically(path, content.getvalue())

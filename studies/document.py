@@ -87,14 +87,15 @@ def read_document(study: str | Path, settings: Sequence[str] = ()) -> Document:
         raise InputError(f"{source}: is not valid TOML: {error}.{hint}") from error
     _join_dotted_inputs(data)
     changes = [_parse_setting(setting) for setting in settings]
-    for parts, _ in changes:
-        if parts[0] == "conditions" and isinstance(data.get("conditions"), dict):
-            for displaced in _DISPLACES.get(parts[-1], ()):
-                data["conditions"].pop(displaced, None)
     for parts, value in changes:
         _apply(data, parts, value)
     _join_dotted_inputs(data)
-    changed = {".".join(parts) for parts, _ in changes}
+    changed = {".".join(parts) for parts, value in changes if value is not None}
+    for name, others in _DISPLACES.items():
+        if f"conditions.{name}" in changed and isinstance(data.get("conditions"), dict):
+            for other in others:
+                if f"conditions.{other}" not in changed:
+                    data["conditions"].pop(other, None)
     for key in file_keys(data):
         typed, rest = key.split()
         if key.dotted in changed and is_file(Path(typed)):  # the shell completed it from here

@@ -107,7 +107,9 @@ def test_setting_weather_replaces_the_cosine_day(tmp_path, monkeypatch):
     rows = "".join(f"{hour},{20 + hour % 24 / 2}\n" for hour in range(49))
     (tmp_path / "site.csv").write_text("time_h,temperature_c\n" + rows, encoding="utf-8")
     changes = ["conditions.weather=site.csv", "conditions.day=hottest"]
-    assert load_simulator("free-cooling", changes).run().responses["max_inlet_c"] == 31.5
+    for removals in ([], ["conditions.low_c=", "conditions.high_c="]):
+        simulator = load_simulator("free-cooling", removals + changes)
+        assert simulator.run().responses["max_inlet_c"] == 31.5
 
 
 def test_a_factor_needs_no_starting_value():
