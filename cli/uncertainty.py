@@ -7,7 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
-from pcmdoe.cli.options import AsJson, Scheduler, Settings, StudyArgument, WorkerCount
+from pcmdoe.cli.options import (
+    AsJson,
+    Scheduler,
+    Settings,
+    StudyArgument,
+    WorkerCount,
+    check_outputs,
+)
 from pcmdoe.studies.errors import InputError
 
 Summary = Mapping[str, Any]
@@ -38,25 +45,15 @@ def uncertainty(
     scheduler: Scheduler = None,
 ) -> None:
     """Say how sure the responses of the study's starting design are, and what to measure."""
-    from pcmdoe.studies.files import check_not_input
-    from pcmdoe.studies.inputs.writing import check_table_path, write_table
+    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.simulate import load_simulator
     from pcmdoe.studies.uncertainty.command import propagate_design
 
     simulator = load_simulator(study, settings or ())
     model = simulator.model
-    for target in filter(None, (series, plot)):
-        if not model.series_quantities:
-            raise InputError(f"{study}: this model has no time series, so no --series or --plot.")
-        check_not_input(target, [Path(study), *simulator.document.files.values()])
-    if series:
-        check_table_path(series)
-    if plot:
-        from pcmdoe.reports.style import SUFFIXES, save_figure
-        from pcmdoe.reports.uncertainty_plot import band_figure
-
-        if plot.suffix.lower() not in SUFFIXES:
-            raise InputError(f"--plot {plot}: the name must end in {', '.join(SUFFIXES)}.")
+    if (series or plot) and not model.series_quantities:
+        raise InputError(f"{study}: this model has no time series, so no --series or --plot.")
+    check_outputs([Path(study), *simulator.document.files.values()], table=series, plot=plot)
     found = propagate_design(
         simulator, samples=samples, sobol=sobol, workers=workers, scheduler=scheduler, tell=note
     )
@@ -64,6 +61,9 @@ def uncertainty(
         write_table(series, found.bands.table)
         note(f"Wrote {series}")
     if plot:
+        from pcmdoe.reports.style import save_figure
+        from pcmdoe.reports.uncertainty_plot import band_figure
+
         quantities = {each.name: vars(each) for each in model.series_quantities}
         save_figure(band_figure(found.summary["bands"], quantities), plot)
         note(f"Wrote {plot}")

@@ -114,7 +114,7 @@ class Application(Model):
             return design[key]
         section, _, name = key.rpartition(".")
         if section == "material":
-            return material_value(self.setup.materials[self.nominal("material", design)], name)
+            return material_value(self.single(design).materials[0], name)
         return getattr(self.setup.sections[section or "design"], name)
 
 

@@ -44,7 +44,7 @@ def material_value(material: Material, name: str) -> float | None:
 def adjusted(material: Material, values: Mapping[str, float]) -> Material:
     """The material with some properties changed; NaN leaves one as it is.
 
-    A new melting point moves both branches together, after any new freezing point, and a pair
+    A new melting point moves the freezing point along, unless that is given too, and a pair
     keeps its proportion. See `material_fault` for changes that leave it unphysical.
     """
     return _adjusted(material, tuple(item for item in values.items() if not math.isnan(item[1])))
@@ -62,8 +62,8 @@ def _adjusted(material: Material, values: tuple[tuple[str, float], ...]) -> Mate
         else:
             changes[attribute] = new
     may_cross = material.heating is not material.cooling and changes.keys() & {"width", "freeze"}
-    hysteresis = material.melt - changes.get("freeze", material.freeze)
-    changes["freeze"] = changes.get("melt", material.melt) - hysteresis
+    hysteresis = material.melt - material.freeze
+    changes.setdefault("freeze", changes.get("melt", material.melt) - hysteresis)
     changed = replace(material, **changes)
     return _uncrossed(changed) if may_cross else changed
 
@@ -89,10 +89,7 @@ def _uncrossed(material: Material) -> Material:
 def material_fault(material: Material) -> str | None:
     """Why an adjusted material cannot exist, if it cannot."""
     if material.freeze > material.melt + 1e-9:
-        return (
-            "material.freeze_c is above the material's own melting point; it must be at or below "
-            "it (material.melt_c then moves both)."
-        )
+        return "material.freeze_c is above the melting point; it must be at or below it."
     if material.cp[0] == material.cp[1]:
         return None
     transition = Transition(*(getattr(material, field.name) for field in fields(Transition)))

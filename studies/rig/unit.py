@@ -22,7 +22,7 @@ from pcmdoe.studies.document import Document, read_document
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.models import build_model, read_top
 from pcmdoe.studies.rig.store_log import StoreLog
-from pcmdoe.studies.rig.unknowns import FREEZE, INITIAL, INLET_OFFSET, MELT, OUTLET_OFFSET
+from pcmdoe.studies.rig.unknowns import INITIAL, INLET_OFFSET, OUTLET_OFFSET
 
 FLOW_FACTOR = "flow_factor"
 """A column that multiplies the logged flow."""
@@ -45,13 +45,13 @@ class Unit:
         return self.model.nominal(key, {})
 
     def material(self, values: Mapping[str, float]) -> Material:
-        return self._batch(_row(values)).materials[0]
+        return Batch(self.model, _row(values)).materials[0]
 
     def flow_m3_h(self, log: StoreLog, values: Mapping[str, float]) -> float:
-        return float(self._flow(log, self._batch(_row(values)))[0] * HOUR)
+        return float(self._flow(log, Batch(self.model, _row(values)))[0] * HOUR)
 
     def air(self, log: StoreLog, values: Mapping[str, float]) -> AirSide:
-        batch = self._batch(_row(values))
+        batch = Batch(self.model, _row(values))
         return air_side(build_store(batch), self._flow(log, batch), self._pressure)
 
     def outlets(self, log: StoreLog, rows: pd.DataFrame, refinement: float = 1.0) -> Floats:
@@ -60,7 +60,7 @@ class Unit:
         def column(key: str, default: float) -> Floats:
             return rows[key].to_numpy() if key in rows else np.full(len(rows), default)
 
-        batch, gaps = self._batch(rows), np.diff(log.time)
+        batch, gaps = Batch(self.model, rows), np.diff(log.time)
         interval = min(max(gaps.min(), float(np.median(gaps)) / 3), STEP_INTERVAL)
         inlet = logged(log.time, log.inlet, log.time[-1], interval)
         history = simulate(
@@ -77,12 +77,6 @@ class Unit:
     @property
     def _pressure(self) -> float:
         return self.given("conditions.pressure_kpa") * 1e3
-
-    def _batch(self, rows: pd.DataFrame) -> Batch:
-        if FREEZE in rows and MELT in rows:  # a batch would move the first along with the second
-            hysteresis = rows[MELT] - rows[FREEZE]
-            rows = rows.assign(**{FREEZE: self.given(MELT) - hysteresis})
-        return Batch(self.model, rows)
 
     def _flow(self, log: StoreLog, batch: Batch) -> Floats:
         """The log's mean in m³/s, at the density that the simulator gives the air."""

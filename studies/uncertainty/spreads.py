@@ -105,4 +105,8 @@ def sample_table(
 ) -> pd.DataFrame:
     """The design as it might turn out: a row for each row of `shares`."""
     values = sampled_values(model, spreads, design, shares)
-    return pd.DataFrame({**design, **{spread.column: values[spread.name] for spread in spreads}})
+    table = pd.DataFrame({**design, **{spread.column: values[spread.name] for spread in spreads}})
+    melt, freeze = "material.melt_c", "material.freeze_c"
+    if melt in table and freeze in table:  # an error in the melting point shifts both branches
+        table[freeze] += table[melt] - model.nominal(melt, design)
+    return table

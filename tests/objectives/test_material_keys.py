@@ -47,3 +47,8 @@ def test_a_material_that_cannot_exist_fails_alone():
     evaluation = model.evaluate(pd.DataFrame(designs))
     assert list(evaluation.failures) == [1, 2]
     assert "enthalpy would fall" in evaluation.failures[1] and "freeze_c" in evaluation.failures[2]
+
+
+def test_a_freezing_point_given_beside_the_melting_point_is_taken_as_it_is():
+    changed = adjusted(LIBRARY["RT27"], {"melt_c": 30, "freeze_c": 28.5})
+    assert (changed.melt, changed.freeze) == (30, 28.5)
