@@ -2,12 +2,15 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.contour import ContourSet
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from pcmdoe.doe import Choice
 from pcmdoe.physics.arrays import Floats
@@ -20,6 +23,7 @@ from pcmdoe.studies.finished import FinishedStudy
 
 _MOST_CONTOURS = 6
 _POINTS = 61
+_WIDE = 15  # largest over smallest, from which the levels go up by ratios
 _SHADES = sns.blend_palette(["#f6fafd", "#86bfe0"], as_cmap=True)
 _EDGES = [
     (colour, shape)
@@ -28,15 +32,30 @@ _EDGES = [
 ]
 
 
-def slice_plots(study: FinishedStudy, view: View, names: Names) -> list[Plot]:
+def slice_plots(study: FinishedStudy, views: Sequence[View], names: Names) -> list[Plot]:
+    if not views:
+        return []
+    view = views[0] if len(views[0].region) > 1 else views[-1]
     if len(view.region) == 1:
         return [_profiles(study, view, names)]
     if not view.region:
         return []
+    if view.name == "classical":
+        view = _within_runs(study, view)
     plots = [_contours(study, view, names)]
     if all(name in view.surfaces.by_response for name in study.criteria.responses):
         plots.append(_overlay(study, view, names))
     return plots
+
+
+def _within_runs(study: FinishedStudy, view: View) -> View:
+    """Without the parts of the range that neither the runs nor the design reach."""
+    design, region = study.result["recommended"]["design"], {}
+    for name, (lowest, highest) in view.region.items():
+        reached = [*view.covered[name], design[name]]
+        low, high = max(lowest, min(reached)), min(highest, max(reached))
+        region[name] = (low, high) if low < high else (lowest, highest)
+    return replace(view, region=region)
 
 
 def _swings(study: FinishedStudy, view: View, response: str) -> Floats:
@@ -56,17 +75,28 @@ def _strongest(view: View, swings: Floats, count: int) -> list[str]:
     ]
 
 
+def _grid(view: View, pair: Sequence[str]) -> list[Floats]:
+    ends = [view.region[name] for name in pair]
+    return list(np.meshgrid(*(np.linspace(low, high, _POINTS) for low, high in ends)))
+
+
 def _plane(
     study: FinishedStudy, view: View, names: Names, pair: Sequence[str], columns: int
 ) -> tuple[Axes, list[Floats], dict[str, Any]]:
     """Axes for two factors, their grid, and the designs on it."""
     design = study.result["recommended"]["design"]
     axes = new_axes(columns, names.axis(pair[0]), names.axis(pair[1]), height=2.7)
-    grid = list(np.meshgrid(*(np.linspace(*view.region[n], num=_POINTS) for n in pair)))
+    grid = _grid(view, pair)
     axes.grid(False)
     axes.tick_params(bottom=True, left=True, length=2.5, color=GREY, pad=2)
     axes.set(xlim=view.region[pair[0]], ylim=view.region[pair[1]])
     axes.spines[:].set_visible(True)
+    if view.name == "local":
+        (left, right), (bottom, top) = (view.covered[name] for name in pair)
+        style: dict[str, Any] = {"color": GREY, "linestyle": (0, (1, 2)), "linewidth": 1}
+        axes.add_patch(
+            Rectangle((left, bottom), right - left, top - bottom, fill=False, zorder=2, **style)
+        )
     mark(axes, design[pair[0]], design[pair[1]], chosen_key(study.result))
     return axes, grid, design | dict(zip(pair, grid, strict=True))
 
@@ -74,17 +104,44 @@ def _plane(
 def _isolines(axes: Axes, grid: list[Floats], values: Floats, colour: str, *, fill: bool) -> None:
     if np.ma.count(values) < 4 or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return
-    levels = MaxNLocator(7 if fill else 4).tick_values(values.min(), values.max())
+    levels: Any = MaxNLocator(8 if fill else 5, steps=[1, 2, 2.5, 5, 10]).tick_values(
+        values.min(), values.max()
+    )
     if fill:
-        axes.contourf(*grid, values, levels, cmap=_SHADES)
+        if 0 < _WIDE * values.min() < values.max() < 1e9 * values.min():
+            steps = (1, 2, 5) if values.max() < 300 * values.min() else (1,)
+            locator = LogLocator(subs=steps, numticks=99)
+            ladder = np.asarray(locator.tick_values(values.min() / 10, values.max() * 10))
+            first, last = np.searchsorted(ladder, [values.min(), values.max()])
+            levels = ladder[max(first - 1, 0) : last + 1].tolist()
+        axes.contourf(*grid, values, levels, colors=_SHADES(np.linspace(0, 1, len(levels))))
     lines = axes.contour(*grid, values, levels, colors=colour, linewidths=0.6, linestyles="-")
-    axes.clabel(lines, fmt=lambda level: number(level, 6), fontsize=8.5, colors=INK)
+    if places := _label_places(axes, lines):
+        axes.clabel(lines, manual=places, fmt=lambda z: number(z, 6), fontsize=8.5, colors=INK)
+
+
+def _label_places(axes: Axes, lines: ContourSet) -> list[Any]:
+    """The point of each level that is furthest from the frame, the star and the other labels."""
+    to_frame = axes.transLimits.transform
+    taken, places = list(to_frame(axes.lines[0].get_xydata())), []
+    for path in lines.get_paths():
+        if len(points := to_frame(path.vertices).reshape(-1, 2)) < 12:
+            continue
+        room = np.minimum(points, 1 - points).min(axis=1).clip(max=0.25)
+        for other in taken:
+            room = np.minimum(room, 0.6 * np.linalg.norm(points - other, axis=1))
+        along = np.linspace(0, 1, len(points))
+        best = int((room - 0.1 * np.abs(along - 0.5)).argmax())
+        if room[best] > 0.07:
+            taken.append(points[best])
+            places.append(tuple(np.asarray(path.vertices)[best]))
+    return places
 
 
 def _source(study: FinishedStudy, view: View) -> str:
     held = " The other factors stay at the star's values." if len(study.factors) > 2 else ""
     if view.name == "local":
-        return f"Predicted by the surfaces near the recommendation, over their region.{held}"
+        return f"Predicted by the surfaces near this design; the dotted box holds their runs.{held}"
     return f"Predicted by the surfaces of the whole range, and no better than they are.{held}"
 
 
@@ -98,7 +155,9 @@ def _contours(study: FinishedStudy, view: View, names: Names) -> Plot:
         values = view.surfaces.by_response[name].predict(designs)
         _isolines(axes, grid, values, "#41789b", fill=True)
         drawn.append(finish(axes, names.axis(name)))
-    which = "the two factors that move it most" if len(view.region) > 2 else "both numeric factors"
+    which = (
+        "the two factors that move it most" if len(view.region) > 2 else "the two factors that vary"
+    )
     caption = f"Each response over {which}; darker is higher. {_source(study, view)}"
     caption += panels.left_out(len(shown), len(responses))
     return Plot("Contours", caption, drawn, columns, [chosen_key(study.result)])
@@ -126,7 +185,7 @@ def _overlay(study: FinishedStudy, view: View, names: Names) -> Plot:
     columns, drawn, anywhere = columns_for(len(pairs)), [], False
     keys: dict[str, Key] = {}
     for pair in pairs:
-        axes, grid, designs = _plane(study, view, names, pair, columns)
+        axes, grid, designs = _plane(study, _zoomed(study, view, pair), names, pair, columns)
         predicted = view.surfaces.predict(designs)
         margin = _margin(study, predicted)
         if margin.max() > 0:
@@ -141,16 +200,30 @@ def _overlay(study: FinishedStudy, view: View, names: Names) -> Plot:
                 axes.contour(*grid, predicted[name], [bound], colors=key.colour, linestyles=dashes)
         drawn.append(finish(axes, f"{names.label(pair[0])} and {names.inline(pair[1])}"))
     caption = (
-        "In the green region every limit holds and every goal is at least accepted; its thin lines "
-        "are contours of D. A thick line is where one of them fails."
+        "In the green region every limit holds and every goal is in its accepted range; thin lines "
+        "are contours of D."
         if anywhere
-        else "Nowhere in these slices do all the limits and goals hold together. A thick line is "
-        "where one of them fails."
+        else "Nowhere in these slices do all the limits and goals hold together."
     )
+    caption += " Beyond a thick line, that goal or limit fails." * bool(keys)
     region = [Key("Meets every goal and limit", PALE_GREEN, "area")] * anywhere
     legend = [chosen_key(study.result), *region, *keys.values()]
     caption = f"{caption} {_source(study, view)}"
     return Plot("The region that meets every goal", caption, drawn, columns, legend)
+
+
+def _zoomed(study: FinishedStudy, view: View, pair: Sequence[str]) -> View:
+    """Closer, where what meets every goal is a speck among the lines."""
+    design, grid = study.result["recommended"]["design"], _grid(view, pair)
+    inside = _margin(study, view.surfaces.predict(design | dict(zip(pair, grid, strict=True)))) > 0
+    if inside.mean() > 0.1 or not study.result["recommended"]["feasible"]:
+        return view
+    region = dict(view.region)
+    for name, values in zip(pair, grid, strict=True):
+        (lowest, highest), kept = region[name], np.append(values[inside], design[name])
+        room = 0.12 * (highest - lowest)
+        region[name] = max(lowest, kept.min() - room), min(highest, kept.max() + room)
+    return replace(view, region=region)
 
 
 def _margin(study: FinishedStudy, predicted: dict[str, Floats]) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from pcmdoe.doe import Choice
 from pcmdoe.reports import panels
 from pcmdoe.reports.panels import Key, Panel, Plot, columns_for, dots, finish, new_axes
 from pcmdoe.reports.style import BLUE, GREY, INK, ORANGE, literal
@@ -22,20 +23,32 @@ _RAISES, _LOWERS = Key("Raises the response", BLUE, "area"), Key("Lowers it", OR
 _NOISE = Key("Not told from noise (p above 0.05)", "#c3c9d0", "area")
 
 
-def bars(columns: int, axis: str, rows: Sequence[tuple[str, float, str, str]], slots: int) -> Axes:
+def bars(
+    columns: int, axis: str, rows: Sequence[tuple[str, float, str, str]], slots: int, longest: float
+) -> Axes:
     """A bar for each name, length, note and colour. Names go above the bars, where they fit."""
     axes = new_axes(columns, axis, left=0.12, height=0.6 + 0.31 * slots)
-    room = 40 if columns == 3 else 60
-    longest = max((length for _, length, _, _ in rows), default=0) or 1
+    room = 46 if columns == 3 else 68
     for place, (name, length, note, colour) in enumerate(rows):
-        name = name if len(name) <= room else f"{name[: room // 2]}…{name[2 - room // 2 :]}"
         axes.barh(place + 0.22, length, 0.32, color=colour, linewidth=0)
-        axes.text(0, place - 0.06, literal(name))
+        axes.text(0, place - 0.06, literal(_shortened(name, room)))
         axes.text(length + 0.02 * longest, place + 0.25, note, va="center", color=GREY, size=8.5)
     axes.set(ylim=(slots - 0.45, -0.5), xlim=(0, 1.2 * longest), yticks=[])
     axes.spines["left"].set_visible(False)
     axes.grid(False)
     return axes
+
+
+def _shortened(name: str, room: int) -> str:
+    """Both factors of an interaction stay in sight, and so does the end of a name like x_12."""
+    parts = name.split(" × ", 1)
+    each = max(room // 2, room - min(map(len, parts))) - 3 if len(parts) == 2 else room
+
+    def cut(part: str) -> str:
+        tail = "" if " " in part else part[-5:]
+        return part if len(part) <= each + 2 else f"{part[: each - len(tail)].rstrip()}…{tail}"
+
+    return " × ".join(map(cut, parts))
 
 
 def _ranked_effects(study: FinishedStudy, names: Names, name: str) -> list[tuple[str, float, str]]:
@@ -55,6 +68,7 @@ def effects_plot(study: FinishedStudy, names: Names) -> Plot | None:
     if not (shown := varying[: panels.MOST_PANELS]):
         return None
     columns, slots = columns_for(len(shown)), max(len(ranked[name]) for name in shown)
+    longest = max(abs(ranked[name][0][1]) for name in shown)
     drawn, keys = [], [_RAISES, _LOWERS]
     for name in shown:
         checks, rows = study.surfaces.diagnostics[name], []
@@ -65,15 +79,21 @@ def effects_plot(study: FinishedStudy, names: Names) -> Plot | None:
                 key, keys = _NOISE, [_RAISES, _LOWERS, _NOISE]
             rows.append((label, abs(size), "+" * (size > 0) + fixed(size, 2 - by_t), key.colour))
         axis = "Size of t" if by_t else "Size of the standardised effect"
-        drawn.append(finish(bars(columns, axis, rows, slots), names.label(name)))
-    leaders = "; ".join(f"{names.inline(name)}: {ranked[name][0][0]}" for name in shown[:3])
+        reach = max(rows[0][1], 3) if by_t else min(longest, max(rows[0][1], 1.2))
+        drawn.append(finish(bars(columns, axis, rows, slots, reach), names.label(name)))
+    leaders = listed(f"“{ranked[name][0][0]}” for {names.inline(name)}" for name in shown[:3])
     measure = (
         "Each bar is a term's coefficient over its standard error."
         if any(study.surfaces.diagnostics[name]["effect_measure"] == "t" for name in shown)
         else "Each bar is the change in the response, on its fitted scale, for one standard "
         "deviation of a term, in standard deviations of that response over the plan."
     )
-    caption = f"The strongest term for {leaders}. {measure} “×” marks two factors acting together."
+    caption = f"The strongest term is {leaders}. {measure} “×” marks two factors acting together."
+    for factor in study.factors:
+        if isinstance(factor, Choice):
+            caption += f" {names.label(factor.name)} is measured against {factor.choices[0]}."
+    if slots == _MOST_EFFECTS:
+        caption += f" The {slots} strongest terms of each response are drawn."
     caption += panels.left_out(len(shown), len(varying))
     return Plot("Standardised effects", caption, drawn, columns, keys)
 

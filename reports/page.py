@@ -8,10 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pcmdoe.reports import fit_plots, search_plots, wording
 from pcmdoe.reports.contour_plots import slice_plots
 from pcmdoe.reports.cost_plot import COST_MODELS, cost_plot
-from pcmdoe.reports.panels import PAGE_THEME
+from pcmdoe.reports.panels import PAGE_THEME, chosen_key
 from pcmdoe.reports.sketches import sketch
 from pcmdoe.reports.style import theme
-from pcmdoe.reports.time_plots import time_plot
+from pcmdoe.reports.time_plots import time_plots
 from pcmdoe.reports.uncertainty_plots import uncertainty_plots
 from pcmdoe.reports.views import can_score, live_data, shown_responses, trust_note, views
 from pcmdoe.studies.files import plain, write_atomically
@@ -31,7 +31,6 @@ def _templates() -> Environment:
         loader=PackageLoader("pcmdoe.reports"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     filters = (
@@ -50,14 +49,14 @@ def _templates() -> Environment:
 
 def _contents(study: FinishedStudy) -> dict[str, Any]:
     result, names = study.result, wording.Names(study.result["quantities"])
-    shown, chosen = views(study), result["recommended"]
+    shown, chosen = views(study, names), result["recommended"]
     with theme(PAGE_THEME):
         plots = {
-            "time": time_plot(study, names),
+            "time": time_plots(study, names),
             "uncertainty": uncertainty_plots(study, names),
             "similarity": search_plots.similarity_plot(study, names),
             "cost": cost_plot(study),
-            "slices": slice_plots(study, shown[0], names) if shown else [],
+            "slices": slice_plots(study, shown, names),
             "effects": fit_plots.effects_plot(study, names),
             "parity": fit_plots.parity_plot(study, names),
             "residuals": fit_plots.residual_plot(study, names),
@@ -70,6 +69,7 @@ def _contents(study: FinishedStudy) -> dict[str, Any]:
         "result": result,
         "names": names,
         "chosen": chosen,
+        "this": chosen_key(result).label,
         "simulated": chosen["simulated"],
         "start": result["start"],
         "inside": inside if inside and inside["run"] != chosen["run"] else None,
@@ -80,9 +80,10 @@ def _contents(study: FinishedStudy) -> dict[str, Any]:
         "sketch": sketch(result["sketch"]),
         "plots": plots,
         "views": [(view, trust_note(study, view)) for view in shown],
-        "live": plain(live_data(study, names)) if shown else None,
+        "live": plain(live_data(study, shown, names)) if shown else None,
         "scored": can_score(study),
         "fitted": shown_responses(study),
+        "errors": shown[-1].errors if shown else {},
         "classical_there": {
             name: values.item() for name, values in study.surfaces.predict(chosen["design"]).items()
         },

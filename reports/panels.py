@@ -8,7 +8,7 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -80,8 +80,9 @@ LANDMARKS = {
 
 
 def chosen_key(result: Mapping[str, Any]) -> Key:
-    key = LANDMARKS["recommended"]
-    return key if result["recommended"]["feasible"] else Key("Nearest design", RED, key.shape)
+    """A design that breaks a limit, or that a goal refuses, is not called recommended."""
+    key, chosen = LANDMARKS["recommended"], result["recommended"]
+    return key if chosen["feasible"] and chosen["desirability"] else replace(key, label="Nearest")
 
 
 def landmarks(result: Mapping[str, Any]) -> list[tuple[Key, Mapping[str, Any]]]:
@@ -116,7 +117,7 @@ def new_axes(
     axes.xaxis.set_label_coords(0.5, -0.25 / (tall - bottom - 0.1))
     axes.yaxis.set_label_coords(-(left - 0.02) / (width - left - 0.2), 0.5)
     axes.set_title("", y=1)
-    for axis, bins in ((axes.xaxis, 10 - 2 * columns), (axes.yaxis, 5)):
+    for axis, bins in ((axes.xaxis, 8 - columns), (axes.yaxis, 6)):
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(_tick))
     return axes
@@ -138,7 +139,9 @@ def use_log(axes: Axes, side: str, low: float, high: float) -> bool:
         return False
     axes.set(**{f"{side}scale": "log"})
     axis = axes.xaxis if side == "x" else axes.yaxis
-    axis.set_major_locator(LogLocator(subs=(1, 3) if high < 500 * low else (1,), numticks=7))
+    axis.set_major_locator(
+        LogLocator(subs=(1, 3) if high < 500 * low else (1,), numticks=5 if side == "x" else 7)
+    )
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(_tick))
     return True
@@ -153,10 +156,12 @@ def level(axes: Axes, y: float, key: Key) -> None:
     axes.axhline(y, color=key.colour, linestyle=_DASHES[key.shape], linewidth=1.1)
 
 
-def dots(axes: Axes, x: Any, y: Any, colour: str = GREY) -> None:
+def dots(axes: Axes, x: Any, y: Any, colour: str = GREY, among: int = 0) -> None:
+    """`among` is the number of points in the panel, where these are only some of them."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    many = len(x) > _MOST_VECTOR_POINTS
-    size = 24 if len(x) <= 40 else 14 if not many else 9 if len(x) < 3000 else 3
+    count = max(among, len(x))
+    many = count > _MOST_VECTOR_POINTS
+    size = 24 if count <= 40 else 14 if not many else 10 if count < 3000 else 3
     style = {"s": size, "color": colour, "linewidth": 0, "alpha": 0.65 if many else 0.85}
     sns.scatterplot(x=x, y=y, ax=axes, rasterized=many, zorder=2, **style)
 

@@ -9,9 +9,10 @@ from pcmdoe.reports.style import BLUE, INK, PALE_GREEN, SKY
 from pcmdoe.reports.wording import Names, counted, fixed, listed, number
 from pcmdoe.studies.finished import FinishedStudy
 
-_MEETS, _BREAKS = Key("Meets the limits", SKY, "dot"), Key("Breaks a limit", "#b9c0c8", "dot")
+_MEETS, _BREAKS = Key("Meets the limits", SKY, "dot"), Key("Breaks a limit", "#8d96a0", "dot")
 _D_AXIS = "Overall desirability D"
 _MOST_TRADE_OFFS = 6
+_FEWEST_ACCEPTED = 8
 
 
 def _finished(study: FinishedStudy) -> pd.DataFrame:
@@ -32,7 +33,7 @@ def progress_plot(study: FinishedStudy) -> Plot | None:
         return None
     axes, keys = new_axes(2, "Simulation", _D_AXIS), []
     for key, group in _by_feasibility(study):
-        dots(axes, group["run"], group["desirability"], key.colour)
+        dots(axes, group["run"], group["desirability"], key.colour, len(runs))
         keys.append(key)
     # A starting design need not keep to the factors' bounds, so it cannot lead the search.
     leader = runs["desirability"].where(runs["feasible"] & (runs["stage"] != "start"))
@@ -50,7 +51,9 @@ def progress_plot(study: FinishedStudy) -> Plot | None:
         else "none of them met the limits. "
     )
     caption += f"The design of this report is run {chosen['run']} of {number(len(runs))}."
-    if chosen["feasible"]:
+    if (result.get("uncertainty") or {}).get("robust"):
+        caption += " It was chosen for how it does under uncertainty, so its D need not lead here."
+    elif chosen["feasible"]:
         late = chosen["run"] > 0.9 * len(runs) and (runs["stage"] == "refine").any()
         caption += (
             " It came late, so a larger budget may find a better one."
@@ -65,37 +68,39 @@ def progress_plot(study: FinishedStudy) -> Plot | None:
 def front_plot(study: FinishedStudy, names: Names) -> Plot | None:
     first, *others = sorted(study.criteria.goals, key=lambda goal: -goal.importance)
     front, shown = study.front, others[:_MOST_TRADE_OFFS]
-    if not others or len(front) < 2:
+    if not others or front[first.response].map(number).nunique() < 2:
         return None
     columns, drawn = columns_for(len(shown)), []
-    accepted, wanted = front["desirability"] > 0, Key("Target", INK, "dotted")
-    groups = [
-        (Key("In the set, but fails a goal", _BREAKS.colour, "dot"), front[~accepted]),
-        (Key("In the set, every goal accepted", BLUE, "dot"), front[accepted]),
-    ]
-    groups = [(key, group) for key, group in groups if len(group)]
+    wanted = Key("Target", INK, "dotted")
+    # The set reaches to absurd designs, which would squeeze the useful ones into a corner.
+    if (accepted := front["desirability"] > 0).sum() >= _FEWEST_ACCEPTED:
+        front = front[accepted]
     marks = [(k, d) for k, d in landmarks(study.result) if k != panels.LANDMARKS["surface_optimum"]]
     for goal in shown:
         x, y = goal.response, first.response
         axes = new_axes(columns, names.axis(x), names.axis(y))
         panels.use_log(axes, "x", front[x].min(), front[x].max())
-        for key, group in groups:
-            dots(axes, group[x], group[y], key.colour)
+        dots(axes, front[x], front[y], BLUE)
         for key, design in marks:
             mark(axes, design["responses"][x], design["responses"][y], key)
         panels.level(axes, first.target, wanted)
         axes.axvline(goal.target, color=INK, linestyle=(0, (1, 1.8)), linewidth=1.1)
         drawn.append(finish(axes, f"Against {names.inline(x)}"))
     span = (names.amount(first.response, v, 3) for v in front[first.response].agg(["min", "max"]))
+    within = " that meets the limits" * bool(study.criteria.limits)
     caption = (
-        f"The {number(len(front))} runs that {'meet the limits and that ' * bool(study.criteria.limits)}"
-        f"no other run beats on every goal; front.csv lists them. Their "
-        f"{names.inline(first.response)} runs from {' to '.join(span)}."
+        f"From each of the {number(len(study.front))} runs in front.csv, no other run{within} "
+        "gains on one goal without losing on another. "
     )
+    if len(front) < len(study.front):
+        caption += f"Drawn are the {number(len(front))} that every goal accepts. "
+    caption += f"Their {names.inline(first.response)} goes from {' to '.join(span)}."
+    if not study.result["recommended"]["simulated"]:
+        caption += " The star is a prediction, not a run."
     if len(others) > 1:
         caption += " A point that looks beaten in one panel wins on a goal of another."
     caption += panels.left_out(len(shown), len(others))
-    keys = [*(key for key, _ in groups[::-1]), wanted, *(key for key, _ in marks)]
+    keys = [Key("In the set", BLUE, "dot"), wanted, *(key for key, _ in marks)]
     return Plot("The trade-off set", caption, drawn, columns, keys)
 
 
@@ -115,7 +120,7 @@ def similarity_plot(study: FinishedStudy, names: Names) -> Plot | None:
         near = [bound for bound in (low, high) if least / 10 <= bound <= most * 10]
         panels.use_log(axes, "x", min([least, *near]), max([most, *near]))
         for key, group in _by_feasibility(study):
-            dots(axes, group[name], group["desirability"], key.colour)
+            dots(axes, group[name], group["desirability"], key.colour, len(runs))
         for key, design in marks:
             mark(axes, design["responses"][name], design["desirability"], key)
         axes.plot(near, np.zeros(len(near)), linestyle="")
@@ -126,9 +131,12 @@ def similarity_plot(study: FinishedStudy, names: Names) -> Plot | None:
         drawn.append(finish(axes, names.label(name)))
     outside = [names.inline(name) for name, check in checks.items() if not check["inside"]]
     every = "the band" if len(checks) == 1 else "every band"
+    count = int(inside.sum())
+    lie = "lies" if count == 1 else "lie"
+    place = f"outside the band of the {listed(outside)}" if outside else "among them"
     caption = (
-        f"Of {counted(len(runs), 'run')}, {number(int(inside.sum()))} lie inside {every}. The "
-        f"design of this report is {f'outside on {listed(outside)}' if outside else 'among them'}."
+        f"Of {counted(len(runs), 'run')}, {number(count)} {lie} inside {every}. The "
+        f"design of this report is {place}."
     )
     keys = [
         Key("Tested range", PALE_GREEN, "area"),

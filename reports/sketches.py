@@ -72,8 +72,9 @@ def _dimension(start: _Point, end: _Point, away: _Point, text: str) -> Markup:
     x, y = (first[0] + last[0]) / 2, (first[1] + last[1]) / 2
     if away[1]:
         return Markup().join(lines) + _text(x, y + (15 if away[1] > 0 else -6), text)
+    slant = 5 * (start[0] != end[0])
     side, anchor = (8, "start") if away[0] > 0 else (-7, "end")
-    return Markup().join(lines) + _text(x + side, y + 4.5, text, anchor)
+    return Markup().join(lines) + _text(x + side, y + 4.5 + slant, text, anchor)
 
 
 def _metres(value: float) -> str:

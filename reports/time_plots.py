@@ -11,7 +11,7 @@ from matplotlib.ticker import MultipleLocator
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.reports.panels import Key, Panel, Plot, finish, level, line, new_axes
 from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
-from pcmdoe.reports.wording import Names, amount, counted, number
+from pcmdoe.reports.wording import Names, amount, number
 from pcmdoe.studies.finished import FinishedStudy
 
 _Curves = Mapping[str, tuple[str, str]]  # colour and dashes, by column
@@ -54,26 +54,51 @@ _PANELS: Sequence[tuple[str, str, _Curves, Sequence[str]]] = (
     ),
     ("Share of the PCM that is liquid", "Liquid fraction", {"liquid_fraction": (BLUE, "line")}, ()),
 )
+_DAY = 86_400
+_MANY_DAYS = 15 * _DAY
 _MOST_POINTS = 1500
 _AFTER_TRIP = 1.12
 _ABOVE_TRIP_K = 5
 
 
-def time_plot(study: FinishedStudy, names: Names) -> Plot | None:
+def time_plots(study: FinishedStudy, names: Names) -> list[Plot]:
     if study.series is None:
-        return None
+        return []
     end = shown_until(study)
     series = study.series[study.series["time_s"] <= end]
-    conditions = study.result.get("conditions", {})
-    panels = [
-        _panel(series, names, title, axis, curves, {n: conditions.get(n) for n in levels})
-        for title, axis, curves, levels in _PANELS
-        if all(name in series for name in curves)
-    ]
     caption = _caption(study, series, names)
     if end < study.series["time_s"].iloc[-1]:
-        caption += " The plots stop soon after the trip, since the load is then switched off."
-    return Plot("The design in time", caption, panels, 2)
+        caption += " The plots stop soon after the trip, which would switch the load off."
+    if not _is_season(series):
+        return [_plot(study, names, series, "The design in time", caption)]
+    caption += " The lines join each day's highest and lowest values."
+    peak = series["time_s"][series["inlet_c"].idxmax()]
+    first = int(np.clip(peak // _DAY - 1, 0, end // _DAY - 3))
+    close = series.assign(time_s=series["time_s"] - first * _DAY)
+    close = close[close["time_s"].between(0, 3 * _DAY)]
+    which = f"Days {first + 1} to {first + 3} of the period. {_caption(study, close, names)}"
+    return [
+        _plot(study, names, series, "The whole period", caption),
+        _plot(study, names, close, "Three days around the hottest inlet", which),
+    ]
+
+
+def _is_season(series: pd.DataFrame) -> bool:
+    """Too many daily swings for a line to show."""
+    return "inlet_c" in series and series["time_s"].iloc[-1] > _MANY_DAYS
+
+
+def _plot(
+    study: FinishedStudy, names: Names, series: pd.DataFrame, heading: str, caption: str
+) -> Plot:
+    conditions = study.result.get("conditions", {})
+    layouts = [layout for layout in _PANELS if all(name in series for name in layout[2])]
+    columns = 3 if len(layouts) == 3 else 2
+    panels = [
+        _panel(series, names, columns, title, axis, curves, {n: conditions.get(n) for n in levels})
+        for title, axis, curves, levels in layouts
+    ]
+    return Plot(heading, caption, panels, columns)
 
 
 def shown_until(study: FinishedStudy) -> float:
@@ -84,33 +109,41 @@ def shown_until(study: FinishedStudy) -> float:
     return min(time.iloc[-1], max(_AFTER_TRIP * tripped, 300)) if tripped else time.iloc[-1]
 
 
-def time_axes(end: float, y: str) -> tuple[Axes, float]:
+def time_axes(columns: int, end: float, y: str) -> tuple[Axes, float]:
     """Axes from 0 to `end` seconds, and the seconds in their unit of time."""
-    unit, seconds = ("days", 86400) if end > 1.3e6 else ("h", 3600) if end > 7200 else ("min", 60)
-    axes = new_axes(2, f"Time ({unit})", y, height=2.2)
+    unit, seconds = (
+        ("days", _DAY) if end > _MANY_DAYS else ("h", 3600) if end > 7200 else ("min", 60)
+    )
+    axes = new_axes(columns, f"Time ({unit})", y, height=2.3)
     axes.set_xlim(0, end / seconds)
-    if end == 86400:
-        axes.xaxis.set_major_locator(MultipleLocator(4))
+    if end in (_DAY, 3 * _DAY):
+        axes.xaxis.set_major_locator(MultipleLocator(4 * end / _DAY))
     return axes, seconds
 
 
 def _panel(
     series: pd.DataFrame,
     names: Names,
+    columns: int,
     title: str,
     axis: str,
     curves: _Curves,
     levels: Mapping[str, Any],
 ) -> Panel:
     time = series["time_s"].to_numpy()
-    axes, seconds = time_axes(time[-1], f"{axis} ({names.unit(next(iter(curves))) or '–'})")
-    keys, crowded = [], time[-1] > 1.3e6
+    axes, seconds = time_axes(
+        columns, time[-1], f"{axis} ({names.unit(next(iter(curves))) or '–'})"
+    )
+    keys = []
     for name, (colour, shape) in curves.items():
-        values = series[name].to_numpy()
-        rows = _extremes(values)
-        keys.append(Key(names.label(name), colour, "line" if crowded else shape))
-        thin = {"linewidth": 0.6, "alpha": 0.75} if crowded else {}
-        line(axes, time[rows] / seconds, values[rows], keys[-1], **thin)
+        keys.append(Key(names.label(name), colour, "line" if _is_season(series) else shape))
+        if _is_season(series):
+            daily = series[name][:-1].groupby(time[:-1] // _DAY).agg(["min", "max"])
+            for side in daily:
+                line(axes, daily.index + 0.5, daily[side], keys[-1], linewidth=0.8)
+        else:
+            rows = _extremes(values := series[name].to_numpy())
+            line(axes, time[rows] / seconds, values[rows], keys[-1])
     for (name, condition), colour in zip(levels.items(), (INK, RED), strict=False):
         if condition:
             label = f"{condition['label']}, {amount(condition['value'], condition['unit'])}"
@@ -160,11 +193,14 @@ def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:
     elif "holding_time_h" in responses:
         sentences.append(
             f"The tank stays usable for {amount(responses['holding_time_h'], 'h', 3)}, and the "
-            f"same tank with water alone for {amount(responses['water_only_holding_time_h'], 'h', 3)}."
+            "same tank with water alone for "
+            f"{amount(responses['water_only_holding_time_h'], 'h', 3)}."
         )
     elif "outlet_c" in series:
         inlet, outlet = (names.amount(n, series[n].max(), 3) for n in ("inlet_c", "outlet_c"))
         sentences.append(f"The inlet air peaks at {inlet} and the outlet air at {outlet}.")
+        if (drop := (series["inlet_c"] - series["outlet_c"]).max()) > 0.05:
+            sentences.append(f"The air is cooled by {amount(drop, 'K', 2)} at most.")
     if "power_w" in series:
         low, high = (amount(round(each), "W") for each in series["power_w"].agg(["min", "max"]))
         sentences.append(
@@ -174,6 +210,4 @@ def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:
     if "liquid_fraction" in series:
         low, high = series["liquid_fraction"].agg(["min", "max"]).clip(0, 1)
         sentences.append(f"The PCM is between {100 * low:.0f} and {100 * high:.0f} % liquid.")
-    if (days := round(series["time_s"].iloc[-1] / 86400)) > 15:
-        sentences.append(f"Over these {counted(days, 'day')} the lines keep every peak and trough.")
     return " ".join(sentences)

@@ -10,7 +10,7 @@ from pcmdoe.reports.fit_plots import bars
 from pcmdoe.reports.panels import Key, Plot, columns_for, finish, line
 from pcmdoe.reports.style import BLUE, ORANGE, PALE_BLUE
 from pcmdoe.reports.time_plots import shown_until, time_axes
-from pcmdoe.reports.wording import Names, counted, fixed, listed, number
+from pcmdoe.reports.wording import Names, counted, fixed, listed
 from pcmdoe.studies.finished import FinishedStudy
 
 _LINEAR_ENOUGH = 0.7  # R² of the regression on the inputs
@@ -32,31 +32,33 @@ def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) 
     shown = time <= shown_until(study)
     if shown.sum() < 2:
         return None
-    time, drawn, widths = time[shown], [], []
+    time, columns, drawn, widths = time[shown], columns_for(len(bands["curves"])), [], []
     nominal, band = Key("Inputs as stated", BLUE), Key("95 % of the samples", PALE_BLUE, "area")
     for name, curves in bands["curves"].items():
-        axes, seconds = time_axes(time[-1], names.axis(name))
+        axes, seconds = time_axes(columns, time[-1], names.axis(name))
         middle, low, high = (np.array(curves[k], float)[shown] for k in ("nominal", "low", "high"))
         axes.fill_between(time / seconds, low, high, color=band.colour, linewidth=0)
         line(axes, time / seconds, middle, nominal, linewidth=1.2)
         drawn.append(finish(axes, names.label(name)))
-        unit = names.unit(name).replace("°C", "K")
-        widths.append(f"{number(np.nanmax(high - low), 2)} {unit} for {names.inline(name)}")
+        widths.append(
+            f"{names.difference(name, np.nanmax(high - low))} for the {names.inline(name)}"
+        )
     caption = (
         f"From {counted(bands['samples'], 'sample')}, moment by moment. At its widest the band "
         f"spans {listed(widths)}."
     )
-    return Plot("The curves with their uncertainty", caption, drawn, 2, [nominal, band])
+    return Plot("The curves with their uncertainty", caption, drawn, columns, [nominal, band])
 
 
 def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) -> Plot | None:
     spreads, inputs = uncertainty["responses"], uncertainty["inputs"]
+    at_risk = [limit["response"] for limit in uncertainty["limits"] if limit["chance"] < 0.99]
     ranked = {
         name: sorted(
             ((key, size) for key, size in spreads[name]["src"].items() if size**2 >= 0.005),
             key=lambda pair: -abs(pair[1]),
         )[:_MOST_INPUTS]
-        for name in study.criteria.responses
+        for name in [goal.response for goal in study.criteria.goals] + at_risk
     }
     varying = [name for name in ranked if ranked[name]]
     if not (shown := varying[:_MOST_RESPONSES]):
@@ -75,7 +77,7 @@ def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) 
             for key, size in ranked[name]
         ]
         title = f"{names.label(name)} (R² {fixed(spreads[name]['r2'], 2)})"
-        drawn.append(finish(bars(columns, "Size of the coefficient", rows, slots), title))
+        drawn.append(finish(bars(columns, "Size of the coefficient", rows, slots, 1), title))
     caption = (
         "Standardised regression coefficients; the square of one is its share of the variance."
     )
@@ -83,7 +85,7 @@ def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) 
     if halved := lead["sd_if_halved"]:
         key = min(halved, key=halved.get)
         caption += (
-            f" Halving the uncertainty of {Names(inputs).inline(key)} would take the standard "
+            f" Halving the uncertainty of the {Names(inputs).inline(key)} would take the standard "
             f"deviation of {names.inline(shown[0])} from {names.amount(shown[0], lead['sd'], 2)} "
             f"to {names.amount(shown[0], halved[key], 2)}."
         )

@@ -95,7 +95,7 @@ class Names:
         return self.quantities[name]["label"] if name in self.quantities else name
 
     def inline(self, name: str) -> str:
-        """The label inside a sentence. Abbreviations, people and users' own names keep their case."""
+        """The label inside a sentence. Abbreviations, people and users' names keep their case."""
         label = self.label(name)
         proper = label.startswith(("Reynolds", "Biot", "Rayleigh", "Prandtl"))
         if label == name or proper or not label[1:2].islower():
@@ -110,6 +110,10 @@ class Names:
 
     def amount(self, name: str, value: Any, digits: int = 4) -> str:
         return amount(value, self.unit(name), digits)
+
+    def difference(self, name: str, size: float) -> str:
+        unit = self.unit(name)
+        return amount(float(f"{size:.2g}"), {"°C": "K", "%": "points"}.get(unit, unit))
 
     def term(self, term: Term) -> str:
         if not term.parts:

@@ -14,11 +14,10 @@ import pandas as pd
 
 from pcmdoe.doe import Choice, Factor, Range
 from pcmdoe.doe.plans import ranges_of
-from pcmdoe.physics.arrays import Floats
 from pcmdoe.studies.ledger import Run, design_table, response_table
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
-from pcmdoe.surrogates.terms import model_matrix
+from pcmdoe.surrogates.terms import Array, model_matrix
 
 _REACH, _REACH_OF_VALUE = 0.15, 0.25  # each way from the design: of a factor's span, of its value
 _FEWEST_RUNS, _MOST_RUNS = 3, 20  # for each numeric factor, and one more
@@ -29,7 +28,7 @@ _SAME_SPOT = 0.05  # of the reach
 @dataclass(frozen=True, eq=False)
 class LocalSurfaces:
     region: Mapping[str, Sequence[float]]
-    """The ends of each numeric factor. Choices stay as in the recommendation."""
+    """The ends of each numeric factor, equal where no run varied it. Choices are held too."""
     runs: Sequence[int]
     surfaces: Surfaces
     """Each passes through the recommendation. Only their predictions mean anything."""
@@ -94,6 +93,8 @@ def fit_local_surfaces(
         }
     if 2 * sum(each["local"] < each["classical"] for each in errors.values()) < len(errors):
         return None
+    # A search that never leaves a bound may be kept there by a step, such as a surcharge.
+    region |= {name: [centre.design[name]] * 2 for name in region if designs[name].nunique() == 1}
     return LocalSurfaces(region, [run.number for run in near], Surfaces(surfaces), errors)
 
 
@@ -103,7 +104,7 @@ def _reach(factor: Range, centre: float) -> float:
     return max(min(_REACH * (factor.maximum - factor.minimum), of_value), factor.step or 0)
 
 
-def _spread_out(points: Floats, count: int) -> list[int]:
+def _spread_out(points: Array, count: int) -> list[int]:
     """The first point, then each time the furthest: a search piles its runs on one spot."""
     rows, nearest = [0], np.full(len(points), np.inf)
     while len(rows) < count:
@@ -114,7 +115,7 @@ def _spread_out(points: Floats, count: int) -> list[int]:
     return rows
 
 
-def _corrected(surface: Surface, designs: pd.DataFrame, values: Floats) -> tuple[Surface, Floats]:
+def _corrected(surface: Surface, designs: pd.DataFrame, values: Array) -> tuple[Surface, Array]:
     """The surface through the first run, and each other run's value as the rest predict it.
 
     Ridge regression of the surface's errors, with the covariance of its estimates as the prior.
@@ -131,5 +132,5 @@ def _corrected(surface: Surface, designs: pd.DataFrame, values: Floats) -> tuple
     return replace(surface, estimates=tuple(estimates.tolist())), unseen
 
 
-def _rms(errors: Floats) -> float:
+def _rms(errors: Array) -> float:
     return float(np.sqrt(np.mean(errors**2)))

@@ -78,12 +78,12 @@
   }
 
   function ends(i) {
-    return factors[i].choices ? [0, factors[i].choices.length - 1] : view.region[i];
+    return factors[i].choices ? [0, factors[i].choices.length - 1] : (view.region[i] ?? views.at(-1).region[i]);
   }
 
-  // The local surfaces know the recommended choices alone.
+  // The local surfaces know only what their runs varied.
   function isHeld(i) {
-    return Boolean(factors[i].choices) && view.name === "local";
+    return view.name === "local" && !view.region[i];
   }
 
   // ---- The grid: a column a factor, a row a response, D on top
@@ -140,8 +140,8 @@
       design[i] = isHeld(i) ? factor.best : clamp(design[i], min, max);
       const step = factor.choices ? 1 : (factor.step ?? "any");
       Object.assign(input, { min, max, step, value: design[i], disabled: isHeld(i) });
-      low.textContent = factor.choices ? (isHeld(i) ? "held" : factor.choices[min]) : number(min);
-      high.textContent = factor.choices ? (isHeld(i) ? "" : factor.choices[max]) : number(max);
+      const labels = [min, max].map((end) => (factor.choices ? factor.choices[end] : number(end)));
+      [low.textContent, high.textContent] = isHeld(i) ? ["held in this view", ""] : labels;
     });
     for (const note of figure.querySelectorAll("[data-view]")) note.hidden = note.dataset.view !== view.name;
     draw();
@@ -150,7 +150,8 @@
   function sweep(i) {
     const [min, max] = ends(i);
     let xs = Array.from({ length: SAMPLES }, (_, k) => min + ((max - min) * k) / (SAMPLES - 1));
-    if (factors[i].choices) xs = isHeld(i) ? [design[i]] : factors[i].choices.map((_, level) => level);
+    if (isHeld(i)) xs = [design[i]];
+    else if (factors[i].choices) xs = factors[i].choices.map((_, level) => level);
     else xs = [...xs, design[i]].sort((a, b) => a - b);
     return xs.map((x) => ({ x, ...assess(design.map((value, j) => (j === i ? x : value))) }));
   }
@@ -174,7 +175,7 @@
     const x = (value) => (clamp((value - min) / (max - min), 0, 1) * 100).toFixed(2);
     const y = (value) => clamp(88 - ((value - low) / (high - low)) * 76, -1e3, 1e3).toFixed(2);
     const path = (kind, steps) => (steps ? `<path class="${kind}" d="${steps}"/>` : "");
-    const across = (levels) => levels.filter((v) => v !== null).map((v) => `M0 ${y(v)}H100`).join("");
+    const across = (levels) => levels.filter((v) => v !== null && Math.abs(y(v) - 50) < 45).map((v) => `M0 ${y(v)}H100`).join("");
     const through = (keep) =>
       points
         .map((p, k) => (keep(p) ? `${k && keep(points[k - 1]) ? "L" : "M"}${x(p.x)} ${y(p.y)}` : ""))
@@ -197,19 +198,21 @@
 
   function rowNote(row, r, value) {
     if (row.overall) return "";
-    const { error } = view.surfaces[r];
-    const exact = error !== null && error <= 1e-9 * Math.abs(value);
+    const atBest = factors.every((factor, i) => design[i] === factor.best);
+    const missed = atBest && row.simulated !== null && number(row.simulated) !== number(value);
     return [
-      error === null ? "error unknown" : exact ? "exact" : `±\u00a0${number(error, 2)}`,
       row.goal && `d\u00a0=\u00a0${desirability(row.goal, value).toFixed(2)}`,
       breaks(row, value) && "breaks its limit",
+      view.surfaces[r].error?.replace("a factor of ", "×/÷\u00a0") ?? "error unknown",
+      missed && `simulated: ${amount(row.simulated, row.unit)}`,
     ].filter(Boolean).join(" · ");
   }
 
   function drawStatus(broken) {
     const labels = (items) => items.map(({ label }) => label).join(", ");
     const beyond = factors.filter(
-      (_, i) => view.covered[i] && design[i] !== clamp(design[i], ...view.covered[i]),
+      (_, i) =>
+        view.covered[i] && Math.abs(design[i] - clamp(design[i], ...view.covered[i])) > 0.02 * factors[i].half,
     );
     const limited = responses.some(({ limits }) => limits.length) && data.allLimits;
     const status = figure.querySelector(".status");
@@ -238,7 +241,9 @@
         output.dataset.value = now;
         output.classList.toggle("bad", row.overall ? here.broken.length > 0 : breaks(row, now));
         note.textContent = rowNote(row, r, now);
-        [low.textContent, high.textContent] = range.map((end) => number(end, 3));
+        [low.textContent, high.textContent] = range.map((end) =>
+          number(Math.abs(end) < 1e-9 * (range[1] - range[0]) ? 0 : end, 3),
+        );
       }
       sweeps.forEach((states, i) => {
         const points = states.map((s) => ({ x: s.x, y: read(s), refused: row.overall && s.broken.length > 0 }));
