@@ -1,6 +1,8 @@
 """Air in the gaps of a plate store: friction, convection and the similarity numbers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ht import turbulent_Gnielinski
@@ -25,7 +27,8 @@ def laminar_nusselt(graetz: Values, prandtl: Values) -> Values:
 
 def turbulent_nusselt(reynolds: Values, prandtl: Values, friction: Values) -> Floats:
     """Gnielinski's, for developed flow; carried below its range to reach 0 at Re = 1000."""
-    return turbulent_Gnielinski(np.maximum(reynolds, 1000), prandtl, friction)
+    gnielinski: Callable[..., Any] = turbulent_Gnielinski  # typed for floats, but plain arithmetic
+    return gnielinski(np.maximum(reynolds, 1000), prandtl, friction)
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ class Scales:
     sensible_time: Floats
     """The time constant of a plate that is not changing phase, s."""
     spending_time: Floats
-    """In which the inlet's most sudden change spends one plate, s."""
+    """In which the inlet's most sudden change would spend a plate at its first rate, s."""
 
     @property
     def deep_ntu(self) -> Floats:

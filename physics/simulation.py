@@ -205,7 +205,7 @@ def _extremes(inlet: Inlet, initial: Values) -> tuple[Values, Values]:
         ends = [initial, initial + inlet.room.heat / inlet.room.capacity * inlet.time[-1]]
     else:
         ends = [inlet.base + inlet.scale * end for end in (inlet.shape.min(), inlet.shape.max())]
-    return np.minimum(*ends), np.maximum(*ends)
+    return np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1])
 
 
 def _scales(
@@ -244,12 +244,12 @@ def _scales(
         drive=drive,
         width=np.array([steepest_width(material) for material in materials])[places],
         sensible_time=sensible / uptake,
-        spending_time=store.mass * swing / (uptake * sudden),
+        spending_time=store.mass * swing / (ntu * air.capacity * sudden),
     )
 
 
 def _initial_state(
-    store: PlateStore, initial: Values, to_be_cooled: NDArray[np.bool_]
+    store: PlateStore, initial: Values, to_be_cooled: bool | NDArray[np.bool_]
 ) -> tuple[Floats, Floats]:
     """Liquid fraction and enthalpy, on the branch along which the run will set out."""
     materials, places = store.distinct_materials
