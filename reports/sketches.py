@@ -87,10 +87,10 @@ def _short(name: str) -> str:
 
 def _plate_store(unit: _Unit) -> Iterator[Markup]:
     length, width, height = (unit[f"{side}_m"] for side in ("length", "width", "height"))
-    scale = min(175 / (length + 0.45 * width), 115 / (height + 0.4 * width))
+    scale = min(158 / (length + 0.45 * width), 115 / (height + 0.4 * width))
     long, high, deep = max(scale * length, 30), max(scale * height, 18), max(scale * width, 30)
     back_x, back_y = 0.45 * deep, 0.4 * deep
-    left, top = 62 + (175 - long - back_x) / 2, 88 + (back_y - high) / 2
+    left, top = 62 + (165 - long - back_x) / 2, 88 + (back_y - high) / 2
     right, bottom = left + long, top + high
 
     def behind(x: float, y: float) -> _Point:

@@ -91,7 +91,9 @@ def fit_local_surfaces(
             "local": _rms(unseen - values[1:]),
             "classical": _rms(surface.predict(designs[known])[1:] - values[1:]),
         }
-    if 2 * sum(each["local"] < each["classical"] for each in errors.values()) < len(errors):
+    inexact = [errors[n] for n in names if errors[n]["classical"] > 1e-9 * responses[n].abs().max()]
+    better = sum(each["local"] < each["classical"] for each in inexact)
+    if not better or 2 * better < len(inexact):
         return None
     # A search that never leaves a bound may be kept there by a step, such as a surcharge.
     region |= {name: [centre.design[name]] * 2 for name in region if designs[name].nunique() == 1}

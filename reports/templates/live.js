@@ -64,7 +64,9 @@
 
   function number(value, digits = 4) {
     const size = Math.abs(value);
-    if (size && (size < 1e-4 || size >= 1e8)) return value.toExponential(1).replace("-", "−");
+    if (size && (size < 1e-4 || size >= 1e8)) {
+      return Number(value.toPrecision(digits)).toExponential().replace("+", "").replaceAll("-", "−");
+    }
     const text = String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
     return (size >= 1e4 ? text.replace(/\B(?=(\d{3})+(?!\d))/g, "\u202f") : text).replace("-", "−");
   }
