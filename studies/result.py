@@ -171,7 +171,8 @@ def _trust(study: Study, run: Run, similarity: dict[str, dict[str, Any]]) -> dic
     """`tested` needs no new experiment, `pre-design` does, `unchecked` has no range to go by."""
     labels = {response.name: response.label for response in study.model.responses}
     reasons = [
-        f"{labels[name]} is {float(format(check['value'], '.4g')):g}, {math.ceil(check['outside_by_pct'])} % "
+        f"{labels[name]} is {float(format(check['value'], '.4g')):g}, "
+        f"{math.ceil(check['outside_by_pct'])} % "
         f"{'below' if check['value'] < check['low'] else 'above'} the tested "
         f"{check['low']:g} to {check['high']:g}."
         for name, check in similarity.items()
