@@ -61,8 +61,8 @@ def uncertainty(
         write_table(series, found.bands.table)
         note(f"Wrote {series}")
     if plot:
+        from pcmdoe.reports.band_plot import band_figure
         from pcmdoe.reports.style import save_figure
-        from pcmdoe.reports.uncertainty_plot import band_figure
 
         quantities = {each.name: vars(each) for each in model.series_quantities}
         save_figure(band_figure(found.summary["bands"], quantities), plot)

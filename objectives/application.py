@@ -4,13 +4,14 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pcmdoe.objectives.keys import Key, Section, section_keys
+from pcmdoe.objectives.keys import Key, Quantity, Section, quantity_of, section_keys
 from pcmdoe.objectives.material_keys import MATERIAL_KEYS, adjusted, material_fault, material_value
 from pcmdoe.objectives.model import Design, Evaluation, Model
 from pcmdoe.physics.arrays import Floats
@@ -108,6 +109,14 @@ class Application(Model):
     @property
     def start(self) -> Design:
         return self.setup.sections["design"].model_dump(exclude_none=True)
+
+    def condition_values(self, design: Design) -> dict[Quantity, Any]:
+        """A file goes by its name alone, which stays the same when the study is moved."""
+        return {
+            quantity_of(name, declared): PurePath(value).name if name in self.setup.files else value
+            for name, declared in self.sections["conditions"].model_fields.items()
+            if (value := self.nominal(f"conditions.{name}", design)) is not None
+        }
 
     def nominal(self, key: str, design: Design) -> Any:
         if key in design:

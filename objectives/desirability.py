@@ -46,7 +46,9 @@ class Goal:
         return np.where(np.isnan(place), -_MISSING_DISTANCE, place)
 
     def desirability(self, values: Any) -> Floats:
-        return np.clip(self.progress(values), 0, 1) ** self.weight
+        progress = self.progress(values)
+        # 99.99999999999997 % melted is all of it: rounding must not keep cost from deciding.
+        return np.where(progress > 1 - 1e-9, 1, np.maximum(progress, 0)) ** self.weight
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,13 @@ def setting(label: str, unit: str = "", default: Any = ..., **bounds: Any) -> An
     return Field(default, title=label, json_schema_extra={"unit": unit, "varies": False}, **bounds)
 
 
+def quantity_of(name: str, field: FieldInfo) -> Quantity:
+    extra = field.json_schema_extra
+    return Quantity(
+        name, field.title or name, str(extra["unit"]) if isinstance(extra, dict) else ""
+    )
+
+
 def section_keys(section: type[Section], prefix: str, materials: tuple[str, ...]) -> list[Key]:
     """The keys of a section that can vary. A plain `str` field names a material."""
     keys = []
@@ -85,9 +92,7 @@ def section_keys(section: type[Section], prefix: str, materials: tuple[str, ...]
         choices = get_args(kind) if get_origin(kind) is Literal else None
         keys.append(
             Key(
-                prefix + name,
-                field.title or name,
-                str(extra["unit"]),
+                **vars(quantity_of(prefix + name, field)),
                 low=_bound(field, "ge", -math.inf),
                 high=_bound(field, "le", math.inf),
                 integer=kind is int,

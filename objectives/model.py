@@ -102,9 +102,13 @@ class Model(ABC):
         """Reasons, apart from `tested_range`, why this design needs an experiment."""
         return []
 
-    def remarks(self, design: Design) -> list[str]:
+    def remarks(self, design: Design, responses: Mapping[str, float]) -> list[str]:
         """Warnings that matter only for a design that is about to be built."""
         return []
+
+    def condition_values(self, design: Design) -> dict[Quantity, Any]:
+        """What the design meets, defaults included."""
+        return {}
 
     def assumptions(self) -> list[str]:
         """What a reader of the report must know of the model."""

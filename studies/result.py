@@ -4,13 +4,12 @@ import math
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from pcmdoe.doe import Choice, Factor, Range
-from pcmdoe.objectives.application import Application
 from pcmdoe.objectives.desirability import Goal
 from pcmdoe.objectives.keys import Quantity
 from pcmdoe.objectives.similarity import check_similarity
@@ -140,17 +139,10 @@ def _local_surfaces(study: Study, findings: Findings) -> dict[str, Any] | None:
 
 def _conditions(study: Study, run: Run) -> dict[str, dict[str, Any]]:
     """`[conditions]` with its defaults; `given` marks what the study file says itself."""
-    if not isinstance(model := study.model, Application):
-        return {}
+    given = study.document.data.get("conditions", {})
     return {
-        name: {
-            "label": field.title or name,
-            "unit": cast(dict[str, Any], field.json_schema_extra or {}).get("unit", ""),
-            "value": value,
-            "given": name in study.document.data.get("conditions", {}),
-        }
-        for name, field in model.sections["conditions"].model_fields.items()
-        if (value := model.nominal(f"conditions.{name}", run.design)) is not None
+        key.name: {"label": key.label, "unit": key.unit, "value": value, "given": key.name in given}
+        for key, value in study.model.condition_values(run.design).items()
     }
 
 

@@ -18,7 +18,7 @@ def result_warnings(study: Study, findings: Findings, result: dict[str, Any]) ->
         *_missed_goals(result),
         *_failures(findings),
         *chosen.warnings,
-        *study.model.remarks(chosen.design),
+        *study.model.remarks(chosen.design, chosen.responses),
         *_bounds(result),
         *_surfaces(findings, result),
         *study.notes,

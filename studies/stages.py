@@ -43,7 +43,10 @@ class Findings:
 def best(runs: Sequence[Run], criteria: Criteria) -> Run:
     """The first run of the highest merit among those that did not fail."""
     finished = [run for run in runs if not run.failure]
-    return finished[int(criteria.merit(response_table(finished)).argmax())]
+    responses = response_table(finished)
+    # Designs often break a limit by the same amount; the goals then decide between them.
+    by_goals = replace(criteria, limits=()).merit(responses)
+    return finished[int(np.lexsort((-by_goals, -criteria.merit(responses)))[0])]
 
 
 def within_tested(study: Study) -> Criteria:

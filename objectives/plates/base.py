@@ -13,7 +13,6 @@ from pcmdoe.objectives.model import Design, Evaluation
 from pcmdoe.objectives.plates.cost import cost_summary, investment
 from pcmdoe.physics.air import STANDARD_PRESSURE
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.channel import air_side
 from pcmdoe.physics.families import shell_warning
 from pcmdoe.physics.inlet import HOUR, Inlet, even_times
 from pcmdoe.physics.materials import LIBRARY
@@ -59,6 +58,7 @@ TESTED_RANGE = {
     "conductivity_ratio": (1.0, 1.74),
 }
 _TESTED_SPEED = (0.7, 2.1)
+_UNDERPRICED = 1.5  # the cost by plate area over the cost by mass
 _TOO_LONG = (
     "this design would take too long to simulate. Shorten the run (conditions.hours, days or "
     "period), or lower the NTU with more flow or a wider gap."
@@ -172,16 +172,22 @@ class PlateApplication(Application):
             f"The model was tested with the library's RT27 alone, not with this {material.name}."
         ]
 
-    def remarks(self, design: Design) -> list[str]:
-        single = self.single(design)
-        speed = air_side(build_store(single), single["flow_m3_h"] / HOUR).speed[0]
-        slowest, fastest = _TESTED_SPEED
-        if slowest <= speed <= fastest:
-            return []
-        return [
-            f"The air speed, {speed:.2f} m/s, is outside the tested {slowest} to {fastest} m/s. "
-            "To stay inside, add a limit on air_speed_m_s."
-        ]
+    def remarks(self, design: Design, responses: Mapping[str, float]) -> list[str]:
+        remarks, cost = [], self.costs(design)
+        by_area = cost["models"]["per-panel"]["investment_eur"]
+        if by_area > _UNDERPRICED * cost["investment_eur"]:
+            remarks.append(
+                f"A price per kg makes thin plates look cheap: with their shells priced by area "
+                f'this design costs {by_area:.0f} €. To optimise for that, set model = "per-panel" '
+                "under [cost]."
+            )
+        speed, (slowest, fastest) = responses["air_speed_m_s"], _TESTED_SPEED
+        if not slowest <= speed <= fastest:
+            remarks.append(
+                f"The air speed, {speed:.2f} m/s, is outside the tested {slowest} to {fastest} "
+                "m/s. To stay inside, add a limit on air_speed_m_s."
+            )
+        return remarks
 
     def assumptions(self) -> list[str]:
         return [

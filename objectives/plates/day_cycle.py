@@ -1,6 +1,7 @@
 """Free cooling: outdoor air passes through the store day and night."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, cast
 
@@ -10,6 +11,7 @@ from pydantic import field_validator
 from pcmdoe.objectives.application import Batch, Setup
 from pcmdoe.objectives.climate import Climate
 from pcmdoe.objectives.keys import Quantity, Section, number, setting
+from pcmdoe.objectives.model import Design
 from pcmdoe.objectives.plates.base import (
     MEAN_POWER,
     MELTED,
@@ -136,6 +138,15 @@ class FreeCooling(PlateApplication):
             ),
         }
         return values, cautions
+
+    def remarks(self, design: Design, responses: Mapping[str, float]) -> list[str]:
+        remarks, outlet = super().remarks(design, responses), responses["max_outlet_c"]
+        if outlet >= responses["max_inlet_c"]:
+            remarks.append(
+                f"The store does not lower the peak: its outlet reaches {outlet:.1f} °C, no cooler "
+                "than the inlet's highest. If the peak matters, add a goal on max_outlet_c."
+            )
+        return remarks
 
     def assumptions(self) -> list[str]:
         conditions = self.conditions

@@ -93,6 +93,8 @@ def test_without_a_feasible_design_the_binding_limit_is_named(pcmdoe, tmp_path):
     # Ten walls of the thinnest plate and gap, with two shells of 0.6 mm each.
     assert chosen["responses"]["height_m"] == pytest.approx(0.052)
     assert not chosen["feasible"]
+    lowest = open_study(tmp_path).runs.query("height_m < 0.0521")
+    assert chosen["desirability"] == pytest.approx(lowest["desirability"].max())
     assert "height_m is 0.052 m, 0.022 m above its limit of 0.03 m" in outcome.err
     assert (tmp_path / "report.html").exists()
 
@@ -117,6 +119,12 @@ def test_among_perfect_designs_the_cheaper_wins(finish):
     perfect = study.runs.query("feasible and desirability == 1")
     assert perfect["investment_eur"].nunique() > 1
     assert study.result["cost"]["investment_eur"] == pytest.approx(perfect["investment_eur"].min())
+
+
+def test_a_design_that_games_its_goals_is_pointed_out(finish):
+    thin = ["design.plate_mm=2", "factors={mass_kg={low=100,high=200}}", "limits={}", "plan.runs=8"]
+    warnings = " ".join(finish("free-cooling", "search.refine=false", *thin).result["warnings"])
+    assert "per-panel" in warnings and "does not lower the peak" in warnings
 
 
 def test_walls_and_material_are_factors(finish):
