@@ -105,8 +105,8 @@ class Journal:
                     "constraints": [*constraints.values()],
                 },
             )
-            for name, violation in constraints.items():
-                trial.set_constraint(name, violation)
+            for name, share in constraints.items():
+                trial.set_constraint(name, share)
             self._trials.add_trial(trial)
         with self._path.open("ab") as file:
             os.fsync(file.fileno())
