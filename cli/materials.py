@@ -213,10 +213,10 @@ def _lacks(entry: "Entry") -> str:
 
 
 def _print_values(entry: "Entry") -> None:
-    from pcmdoe.studies.material_section import KEYS
+    from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 
     say(f"{entry.name} ({', '.join(filter(None, [entry.family, entry.origin]))})")
-    for name, key in KEYS.items():
+    for name, key in MATERIAL_KEYS.items():
         value = getattr(entry, name)
         parts = set(value) if isinstance(value, tuple) else {value}
         if parts == {None}:

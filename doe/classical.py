@@ -5,13 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
+from pcmdoe.doe.factors import Floats
 
 _FEWEST_FOR_HALF = 5  # below it a half fraction confounds interactions with one another
 _MOST_CUBE_SPLITS = 3
 
 
-def central_composite(count: int, axial: str, fraction: str) -> tuple[Points, Points]:
+def central_composite(count: int, axial: str, fraction: str) -> tuple[Floats, Floats]:
     """The cube and the axial points for `count` factors."""
     import pydoe
 
@@ -34,14 +34,14 @@ def central_composite(count: int, axial: str, fraction: str) -> tuple[Points, Po
     return (cube / distance if axial == "inscribed" else cube), np.sign(star)
 
 
-def uniform_precision_centre_runs(cube: Points) -> int:
+def uniform_precision_centre_runs(cube: Floats) -> int:
     """So many that the centre is predicted as well as radius 1 (Box and Hunter, 1957)."""
     corners, count = cube.shape
     moment = (count + 3 + math.sqrt(9 * count**2 + 14 * count - 7)) / (4 * (count + 2))
     return round(moment * (math.sqrt(corners) + 2) ** 2 - corners - 2 * count)
 
 
-def box_behnken(count: int, centre_runs: int | None) -> Points:
+def box_behnken(count: int, centre_runs: int | None) -> Floats:
     import pydoe
 
     if count < 3:
@@ -52,13 +52,13 @@ def box_behnken(count: int, centre_runs: int | None) -> Points:
     return np.asarray(pydoe.bbdesign(count, center=centre_runs), dtype=float)
 
 
-def factorial(count: int, levels: int) -> Points:
+def factorial(count: int, levels: int) -> Floats:
     import pydoe
 
     return np.asarray(2 * pydoe.fullfact([levels] * count) / (levels - 1) - 1)
 
 
-def cube_splits(cube: Points) -> list[NDArray[np.bool_]]:
+def cube_splits(cube: Floats) -> list[NDArray[np.bool_]]:
     """Ways to halve the cube that, alone or together, hide no main effect or two-factor term."""
     corners, count = cube.shape
     # An interaction is a bit mask of its factors; the product of two is their exclusive or.
@@ -73,7 +73,7 @@ def cube_splits(cube: Points) -> list[NDArray[np.bool_]]:
     return splits
 
 
-def composite_blocks(cube: Points, star: Points, centre_runs: int, blocks: int) -> list[Points]:
+def composite_blocks(cube: Floats, star: Floats, centre_runs: int, blocks: int) -> list[Floats]:
     """The cube in `blocks` - 1 equal parts, then the axial points, each with its centre runs."""
     parts = blocks - 1
     part_of = np.zeros(len(cube), dtype=int)
@@ -91,5 +91,5 @@ def composite_blocks(cube: Points, star: Points, centre_runs: int, blocks: int) 
     return [*cubes, with_centre(star, centre_runs - parts * each)]
 
 
-def with_centre(points: Points, runs: int) -> Points:
+def with_centre(points: Floats, runs: int) -> Floats:
     return np.vstack([points, np.zeros((runs, points.shape[1]))])

@@ -7,6 +7,8 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+Floats = NDArray[np.float64]
+
 _GRID_SLACK = 1e-9  # in steps: 0.3 / 0.1 must count as 3
 
 
@@ -63,13 +65,13 @@ class Range:
         smallest, largest = self.snap([self.minimum, self.maximum])
         return float(smallest), float(largest)
 
-    def code(self, natural: ArrayLike) -> NDArray[np.float64]:
+    def code(self, natural: ArrayLike) -> Floats:
         return (np.asarray(natural, dtype=float) - self.centre) / self.half_range
 
-    def decode(self, coded: ArrayLike) -> NDArray[np.float64]:
+    def decode(self, coded: ArrayLike) -> Floats:
         return self.centre + self.half_range * np.asarray(coded, dtype=float)
 
-    def snap(self, natural: ArrayLike) -> NDArray[np.float64]:
+    def snap(self, natural: ArrayLike) -> Floats:
         """The nearest values that can be built."""
         values = np.asarray(natural, dtype=float)
         if self.step is None:

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcmdoe.doe import classical
-from pcmdoe.doe.classical import Points
-from pcmdoe.doe.factors import Choice, Factor, Range
+from pcmdoe.doe.factors import Choice, Factor, Floats, Range
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -105,7 +104,7 @@ def _check_option(name: str, value: str, options: Sequence[str]) -> None:
         raise ValueError(f'{name} must be one of {", ".join(options)}, not "{value}".')
 
 
-def to_natural(factors: Sequence[Factor], coded: Points) -> DataFrame:
+def to_natural(factors: Sequence[Factor], coded: Floats) -> DataFrame:
     """Coded points of the numeric factors, once for every combination of the choices."""
     combinations = _combinations(factors)
     check_size(len(coded) * combinations)
@@ -124,7 +123,7 @@ def _combinations(factors: Sequence[Factor]) -> int:
     return math.prod(_sizes(factors))
 
 
-def _frame(factors: Sequence[Factor], coded: Points, combination: np.ndarray) -> DataFrame:
+def _frame(factors: Sequence[Factor], coded: Floats, combination: np.ndarray) -> DataFrame:
     import pandas as pd
 
     numeric = iter(coded.T)
@@ -144,10 +143,11 @@ def _frame(factors: Sequence[Factor], coded: Points, combination: np.ndarray) ->
     return pd.DataFrame(columns)
 
 
-def _quadratic_terms(factors: Sequence[Factor]) -> int:
+def quadratic_terms(factors: Sequence[Factor]) -> tuple[int, int]:
+    """How many linear terms a quadratic surface has, and how many interactions and squares."""
     count = len(ranges_of(factors))
     widths = [1] * count + [size - 1 for size in _sizes(factors)]
-    return 1 + sum(widths) + sum(a * b for a, b in itertools.combinations(widths, 2)) + count
+    return sum(widths), sum(a * b for a, b in itertools.combinations(widths, 2)) + count
 
 
 def _hypercube(factors: Sequence[Factor], runs: int | None, centre: int, seed: int) -> DataFrame:
@@ -158,7 +158,7 @@ def _hypercube(factors: Sequence[Factor], runs: int | None, centre: int, seed: i
         raise ValueError(
             f"the choices make {combinations} combinations, and the limit is {MAX_RUNS}."
         )
-    runs = runs or max(_RUNS_PER_TERM * _quadratic_terms(factors), combinations)
+    runs = runs or max(_RUNS_PER_TERM * (1 + sum(quadratic_terms(factors))), combinations)
     check_size(runs + centre * combinations)
     # One more column deals out the choices, so that each of them meets the whole box.
     unit = qmc.LatinHypercube(

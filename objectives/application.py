@@ -99,7 +99,7 @@ class Application(Model):
             for key in section_keys(section, "" if name == "design" else f"{name}.", materials)
         ]
         if "material" in self.start:
-            keys += MATERIAL_KEYS
+            keys += MATERIAL_KEYS.values()
         return {key.name: key for key in keys}
 
     @property

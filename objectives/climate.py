@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from pcmdoe.physics.arrays import Floats
-
-DAY_S = 86_400.0
+from pcmdoe.physics.constants import (
+    DAY,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,4 +24,4 @@ class Climate:
 
     @property
     def days(self) -> int:
-        return round((len(self.temperature_c) - 1) * self.interval_s / DAY_S)
+        return round((len(self.temperature_c) - 1) * self.interval_s / DAY)

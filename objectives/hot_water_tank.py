@@ -14,6 +14,10 @@ from pcmdoe.objectives.keys import Quantity, Section, number, word
 from pcmdoe.objectives.model import Design
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+)
 from pcmdoe.physics.cylinder import RAYLEIGH_RANGE, InsulatedCylinder
 from pcmdoe.physics.tank import (
     WATER_CP,
@@ -128,8 +132,8 @@ class HotWaterTank(Application):
         conductivity = np.array([material.conductivity[0] for material in batch.materials])
         lag = freezing_lag(latent, conductivity, batch["capsule_mm"] / 1e3, time)
         values = {
-            "holding_time_h": time / 3600,
-            "water_only_holding_time_h": water_time / 3600,
+            "holding_time_h": time / HOUR,
+            "water_only_holding_time_h": water_time / HOUR,
             "holding_time_gain_pct": 100 * (time / water_time - 1),
             "stored_heat_kj": heat / 1e3,
             "water_only_stored_heat_kj": water_heat / 1e3,
@@ -168,7 +172,7 @@ class HotWaterTank(Application):
         cautions[
             f"Cooling takes over {_SERIES_DAYS} days. The responses cover all of it; the time "
             "series stops there."
-        ] = np.maximum(time, water_time) > _SERIES_DAYS * 86_400
+        ] = np.maximum(time, water_time) > _SERIES_DAYS * DAY
         return values, cautions
 
     def series(self, design: Design) -> pd.DataFrame:
@@ -176,7 +180,7 @@ class HotWaterTank(Application):
         batch = self.single(design)
         _, end, ambient = _temperatures(batch)
         slower = max(tanks[0].time[-1] for tanks in _cool_both(batch, end))
-        duration = min(slower, _SERIES_DAYS * 86_400)
+        duration = min(slower, _SERIES_DAYS * DAY)
         step = min(60.0, duration / _SERIES_ROWS)
         time = step * np.arange(math.ceil(duration / step) + 1)
         # The faster tank goes on cooling, until it is all but at ambient or starts to ice.

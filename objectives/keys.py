@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 from pydantic.fields import FieldInfo
 
+COLDEST, HOTTEST = -60, 300
+"""°C: the range of every temperature that a PCM or the air of a store may have."""
+
 
 @dataclass(frozen=True)
 class Quantity:

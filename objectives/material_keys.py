@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from pcmdoe.objectives.keys import Key
+from pcmdoe.objectives.keys import COLDEST, HOTTEST, Key
 from pcmdoe.physics.curves import Transition, latent_heat_needed
 from pcmdoe.physics.materials import Branch, Material
 
 # Study-file name: the Material's attribute, SI units per study-file unit, label, unit, low, high.
 _PROPERTIES = {
-    "melt_c": ("melt", 1.0, "Melting point", "°C", -60, 300),
-    "freeze_c": ("freeze", 1.0, "Freezing point", "°C", -60, 300),
+    "melt_c": ("melt", 1.0, "Melting point", "°C", COLDEST, HOTTEST),
+    "freeze_c": ("freeze", 1.0, "Freezing point", "°C", COLDEST, HOTTEST),
     "width_k": ("width", 1.0, "Width of the transition", "K", 0.001, 20),
     "latent_kj_kg": ("latent", 1e3, "Latent heat", "kJ/kg", 0, 2000),
     "cp_kj_kg_k": ("cp", 1e3, "Specific heat", "kJ/(kg K)", 0.1, 20),
@@ -26,10 +26,13 @@ _PROPERTIES = {
     "liquid_density_kg_m3": ("liquid_density", 1.0, "Density of the melt", "kg/m³", 50, 20_000),
 }
 
-MATERIAL_KEYS = [
-    Key(f"material.{name}", label, unit, low, high)
+MATERIAL_KEYS = {
+    name: Key(f"material.{name}", label, unit, low, high)
     for name, (_, _, label, unit, low, high) in _PROPERTIES.items()
-]
+}
+"""By their names under `[materials.NAME]`."""
+IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
+"""The keys whose place a curve file takes."""
 
 
 def material_value(material: Material, name: str) -> float | None:

@@ -21,10 +21,13 @@ from pcmdoe.physics.chevron import (
     pipe_pressure_drop,
     stack,
 )
-from pcmdoe.physics.liquids import EMULSION, Properties, Slurry
+from pcmdoe.physics.constants import (
+    LITRE_PER_MINUTE,
+)
+from pcmdoe.physics.fluid import Properties
+from pcmdoe.physics.liquids import EMULSION, Slurry
 from pcmdoe.physics.slurry_exchanger import Exchanger, Rating, rate, size
 
-_L_MIN = 1e-3 / 60
 _BAR = 1e5
 _NEWTONIAN_SHEAR = 1000.0  # 1/s; below it the emulsion is thicker than its table says
 _FEW_PLATES = 20  # below it, counting the end plates adds over 3 % to what it added in the tests
@@ -132,10 +135,10 @@ class SlurryExchanger(Application):
         return Exchanger(
             pack,
             self.slurry,
-            slurry_flow=batch["slurry_flow_l_min"] * _L_MIN,
+            slurry_flow=batch["slurry_flow_l_min"] * LITRE_PER_MINUTE,
             slurry_inlet=batch["conditions.slurry_inlet_c"],
             slurry_laws=Laws(nusselt=law),
-            water_flow=batch["water_flow_l_min"] * _L_MIN,
+            water_flow=batch["water_flow_l_min"] * LITRE_PER_MINUTE,
             water_inlet=batch["conditions.water_inlet_c"],
             fouling=batch["fouling_m2_k_w"],
         )

@@ -1,29 +1,15 @@
 """Dry air as an ideal gas."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import STANDARD_PRESSURE, ZERO_CELSIUS
+from pcmdoe.physics.fluid import Properties
 
-ZERO_CELSIUS = 273.15
-STANDARD_PRESSURE = 101_325.0
 _GAS_CONSTANT = 287.05
 
 
-@dataclass(frozen=True)
-class Air:
-    density: Floats
-    cp: Floats
-    viscosity: Floats
-    conductivity: Floats
-
-    @property
-    def prandtl(self) -> Floats:
-        return self.viscosity * self.cp / self.conductivity
-
-
-def air_at(temperature: Values, pressure: Values = STANDARD_PRESSURE) -> Air:
+def air_at(temperature: Values, pressure: Values = STANDARD_PRESSURE) -> Properties:
     """Properties at a temperature in °C and a pressure in Pa; within 1.3 % from 0 to 60 °C.
 
     Viscosity and conductivity follow Sutherland's law.
@@ -35,7 +21,7 @@ def air_at(temperature: Values, pressure: Values = STANDARD_PRESSURE) -> Air:
         ratio = kelvin / ZERO_CELSIUS
         return at_zero * ratio * np.sqrt(ratio) * (ZERO_CELSIUS + constant) / (kelvin + constant)
 
-    return Air(
+    return Properties(
         density=pressure / (_GAS_CONSTANT * kelvin),
         cp=1005.7 + celsius * (0.0147 + 4.1e-4 * celsius),
         viscosity=sutherland(1.716e-5, 110.4),

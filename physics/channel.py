@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 from ht import turbulent_Gnielinski
 
-from pcmdoe.physics.air import STANDARD_PRESSURE, air_at
+from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    STANDARD_PRESSURE,
+)
 from pcmdoe.physics.plate_store import PlateStore
 
 FAN_EFFICIENCY = 0.8
@@ -68,7 +71,7 @@ def air_side(store: PlateStore, flow: Values, pressure: Values = STANDARD_PRESSU
     correlated = (laminar**4 + turbulent**4) ** 0.25 * air.conductivity / diameter
     convection = np.where(np.isnan(store.convection), correlated, store.convection)
 
-    capacity = air.density * flow * air.cp
+    capacity = np.asarray(air.density * flow * air.cp)
     return AirSide(
         speed=speed,
         capacity=capacity,

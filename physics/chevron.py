@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.liquids import Properties
+from pcmdoe.physics.fluid import Properties
 
 CountedPlates = Literal["inner", "all"]
 """The plates in the area. The two end plates pass no heat, but published fits often count them."""

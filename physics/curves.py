@@ -12,6 +12,7 @@ import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
 from pcmdoe.physics.materials import SIGMOID, Branch, Material
+from pcmdoe.physics.noise import scatter
 
 _JUMP = 0.01  # K over which an isothermal jump is spread
 _NARROWEST = 0.001  # K
@@ -133,11 +134,6 @@ def _checked(trace: Trace) -> Trace:
             point,
         )
     return spaced
-
-
-def scatter(readings: Floats) -> float:
-    """The standard deviation of noise on a smooth series, from its second differences."""
-    return float(np.median(np.abs(np.diff(readings, 2))) / (0.6745 * math.sqrt(6)))
 
 
 def _noise(trace: Trace) -> float:

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pcmdoe.physics.air import ZERO_CELSIUS, Air, air_at
+from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    GRAVITY,
+    ZERO_CELSIUS,
+)
+from pcmdoe.physics.fluid import Properties
 
 RAYLEIGH_RANGE = (0.1, 1e12)
 """Of the measurements behind the Churchill-Chu correlation, on the height."""
 
-_GRAVITY = 9.80665
 _EDGE_SHAPE_FACTOR = 0.54  # per metre of the edge where two insulated walls meet (Langmuir)
 _BLEND = 1.5  # the two convection forms merge within this factor of the diameter that parts them
 _SURFACE_ITERATIONS = 30  # each more than halves the error; fixed, so no design affects another
@@ -34,9 +38,9 @@ class Surface:
     def film(self) -> Values:
         return self.ambient + self.excess / 2
 
-    def grashof(self, length: Values, air: Air) -> Floats:
-        buoyancy = _GRAVITY * self.excess / (self.film + ZERO_CELSIUS)
-        return buoyancy * length**3 * (air.density / air.viscosity) ** 2
+    def grashof(self, length: Values, air: Properties) -> Floats:
+        buoyancy = GRAVITY * self.excess / (self.film + ZERO_CELSIUS)
+        return np.asarray(buoyancy * length**3 * (air.density / air.viscosity) ** 2)
 
     @property
     def rayleigh(self) -> Floats:
@@ -44,7 +48,7 @@ class Surface:
         air = air_at(self.film)
         return self.grashof(self.height, air) * air.prandtl
 
-    def compact_weight(self, air: Air) -> Floats:
+    def compact_weight(self, air: Properties) -> Floats:
         """0 where the side convects like a flat wall, D >> 35 L / Gr^(1/4); 1 where it is slender.
 
         A plain switch at that diameter would put a step into every response surface.
@@ -53,7 +57,7 @@ class Surface:
         place = np.clip(0.5 + np.log(slenderness) / (2 * np.log(_BLEND)), 0, 1)
         return place**2 * (3 - 2 * place)
 
-    def convection(self, air: Air) -> Floats:
+    def convection(self, air: Properties) -> Floats:
         """The natural-convection coefficient, W/(m² K), given the air at the film temperature."""
         from ht import Nu_vertical_plate_Churchill
 

@@ -8,6 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    HOUR,
+)
 
 MAX_STEPS = 2_000_000
 FAN_OFF = 0.05
@@ -82,7 +85,7 @@ class EmpiricalStore:
         if (time[-1] - time[0]) / longest_step > MAX_STEPS:
             raise ValueError(
                 f"is too long for a store that responds in {time_constant:.3g} s. Replay at most "
-                f"{MAX_STEPS * longest_step / 3600:.3g} h at a time."
+                f"{MAX_STEPS * longest_step / HOUR:.3g} h at a time."
             )
         heating, cooling = (self.curve.branch(cooling=way) for way in (False, True))
         idle = FAN_OFF * float(capacity.max())

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+)
 
-HOUR = 3600.0
-DAY = 24 * HOUR
 STEP_INTERVAL = 30.0
 ROOM_INTERVAL = 60.0
 DAY_INTERVAL = 300.0

@@ -5,20 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-
-
-@dataclass(frozen=True)
-class Properties:
-    """kg/m³, J/(kg K), Pa s and W/(m K)."""
-
-    density: Values
-    cp: Values
-    viscosity: Values
-    conductivity: Values
-
-    @property
-    def prandtl(self) -> Values:
-        return self.viscosity * self.cp / self.conductivity
+from pcmdoe.physics.fluid import Properties
 
 
 @dataclass(frozen=True)

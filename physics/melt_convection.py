@@ -3,9 +3,10 @@
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    GRAVITY,
+)
 from pcmdoe.physics.materials import Material
-
-GRAVITY = 9.81
 
 
 def buoyancy_factor(

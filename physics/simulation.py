@@ -8,9 +8,11 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from pcmdoe.physics import kernel
-from pcmdoe.physics.air import STANDARD_PRESSURE
 from pcmdoe.physics.arrays import Floats, Values
 from pcmdoe.physics.channel import AirSide, air_side
+from pcmdoe.physics.constants import (
+    STANDARD_PRESSURE,
+)
 from pcmdoe.physics.discretisation import (
     Scales,
     allowance,

@@ -13,10 +13,7 @@ def stored_heat(material: Material, low: float, high: float) -> float:
     """
     melted = float(material.liquid_fraction(high))
     left = min(float(material.liquid_fraction(low, cooling=True)), melted)
-    solid, liquid = material.cp
-    below = low - material.melt
-    start = solid * below + left * (material.latent + (liquid - solid) * below)
-    return float(material.enthalpy(high)) - start
+    return float(material.enthalpy(high) - material.enthalpy_at(low, left))
 
 
 def water_heat(low: float, high: float) -> float:

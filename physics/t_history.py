@@ -13,7 +13,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import isotonic_regression
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.curves import Trace, scatter
+from pcmdoe.physics.curves import Trace
+from pcmdoe.physics.noise import scatter
 
 BIOT_LIMIT = 0.1
 _NEAR_AMBIENT = 2.0  # K; closer than this, sensor errors swamp the driving difference

@@ -6,6 +6,7 @@ import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
 from pcmdoe.physics.materials import Material
+from pcmdoe.physics.ua import log_mean
 
 # At 60 °C. Their product is within 3 % from 0 to 99 °C.
 WATER_DENSITY = 983.3
@@ -48,8 +49,7 @@ def cool(
     losses = np.interp(states, temperature, loss)
     # The logarithmic mean is exact for a loss that is linear in temperature, so extra states
     # change nothing: with no PCM the time is that of water alone.
-    fall = losses[:-1] / losses[1:] - 1
-    mean = losses[1:] * np.divide(fall, np.log1p(fall), out=np.ones_like(fall), where=fall != 0)
+    mean = log_mean(losses[:-1], losses[1:])
     time = np.append(0.0, np.cumsum(np.diff(released) / mean))
     return Cooling(time, states, losses, released, fraction)
 

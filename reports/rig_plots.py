@@ -6,6 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pcmdoe.physics.constants import (
+    HOUR,
+)
 from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal, theme
 from pcmdoe.studies.rig.calibration import Calibration, errors
 from pcmdoe.studies.rig.empirical import EmpiricalFit, Prediction
@@ -18,7 +21,7 @@ def calibration_figure(calibration: Calibration) -> Figure:
     figure = Figure(figsize=(11, 0.6 + 3.6 * len(matches)), layout="constrained")
     rows = figure.subplots(len(matches), 2, squeeze=False, width_ratios=[3, 2])
     for (power, temperature), match in zip(rows, matches, strict=True):
-        hours = match.time / 3600
+        hours = match.time / HOUR
         for outlet, band, colour, label in (
             (match.measured, match.measured_band, ORANGE, "measured"),
             (match.after, match.capacity * match.simulated_band, BLUE, "simulated, fitted"),
@@ -69,10 +72,10 @@ def empirical_figure(fit: EmpiricalFit, prediction: Prediction | None) -> Figure
 def _draw_replay(panel: Axes, fit: EmpiricalFit, prediction: Prediction | None) -> None:
     source = prediction.source if prediction else fit.logs[0]
     replay = prediction.replay if prediction else fit.replays[0]
-    hours = replay.time / 3600
+    hours = replay.time / HOUR
     panel.plot(hours, replay.inlet, color=GREEN, lw=1, label="inlet")
     if not np.isnan(source.outlet).all():
-        panel.plot(source.time / 3600, source.outlet, color=ORANGE, label="outlet, measured")
+        panel.plot(source.time / HOUR, source.outlet, color=ORANGE, label="outlet, measured")
     panel.plot(hours, replay.outlet, color=BLUE, label="outlet, replayed")
     panel.plot(hours, replay.surface, "--", color=GREY, lw=1, label="plates, replayed")
     panel.set(xlabel="Time (h)", ylabel="Temperature (°C)")

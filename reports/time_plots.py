@@ -9,6 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+)
 from pcmdoe.reports.panels import Key, Panel, Plot, finish, level, line, new_axes
 from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from pcmdoe.reports.wording import Names, amount, number
@@ -54,8 +58,7 @@ _PANELS: Sequence[tuple[str, str, _Curves, Sequence[str]]] = (
     ),
     ("Share of the PCM that is liquid", "Liquid fraction", {"liquid_fraction": (BLUE, "line")}, ()),
 )
-_DAY = 86_400
-_MANY_DAYS = 15 * _DAY
+_MANY_DAYS = 15 * DAY
 _MOST_POINTS = 1500
 _AFTER_TRIP = 1.12
 _ABOVE_TRIP_K = 5
@@ -73,9 +76,9 @@ def time_plots(study: FinishedStudy, names: Names) -> list[Plot]:
         return [_plot(study, names, series, "The design in time", caption)]
     caption += " The lines join each day's highest and lowest values."
     peak = series["time_s"][series["inlet_c"].idxmax()]
-    first = int(np.clip(peak // _DAY - 1, 0, end // _DAY - 3))
-    close = series.assign(time_s=series["time_s"] - first * _DAY)
-    close = close[close["time_s"].between(0, 3 * _DAY)]
+    first = int(np.clip(peak // DAY - 1, 0, end // DAY - 3))
+    close = series.assign(time_s=series["time_s"] - first * DAY)
+    close = close[close["time_s"].between(0, 3 * DAY)]
     which = f"Days {first + 1} to {first + 3} of the period. {_caption(study, close, names)}"
     return [
         _plot(study, names, series, "The whole period", caption),
@@ -112,12 +115,12 @@ def shown_until(study: FinishedStudy) -> float:
 def time_axes(columns: int, end: float, y: str) -> tuple[Axes, float]:
     """Axes from 0 to `end` seconds, and the seconds in their unit of time."""
     unit, seconds = (
-        ("days", _DAY) if end > _MANY_DAYS else ("h", 3600) if end > 7200 else ("min", 60)
+        ("days", DAY) if end > _MANY_DAYS else ("h", HOUR) if end > 2 * HOUR else ("min", 60)
     )
     axes = new_axes(columns, f"Time ({unit})", y, height=2.3)
     axes.set_xlim(0, end / seconds)
-    if end in (_DAY, 3 * _DAY):
-        axes.xaxis.set_major_locator(MultipleLocator(4 * end / _DAY))
+    if end in (DAY, 3 * DAY):
+        axes.xaxis.set_major_locator(MultipleLocator(4 * end / DAY))
     return axes, seconds
 
 
@@ -138,7 +141,7 @@ def _panel(
     for name, (colour, shape) in curves.items():
         keys.append(Key(names.label(name), colour, "line" if _is_season(series) else shape))
         if _is_season(series):
-            daily = series[name][:-1].groupby(time[:-1] // _DAY).agg(["min", "max"])
+            daily = series[name][:-1].groupby(time[:-1] // DAY).agg(["min", "max"])
             for side in daily:
                 line(axes, daily.index + 0.5, daily[side], keys[-1], linewidth=0.8)
         else:
@@ -184,7 +187,7 @@ def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:
         aided, unaided = (
             _crossing(series, name, trip["value"]) for name in ("room_c", "room_without_store_c")
         )
-        never = f"not within {number(series['time_s'].iloc[-1] / 3600)} h"
+        never = f"not within {number(series['time_s'].iloc[-1] / HOUR)} h"
         sentences.append(
             f"The room reaches {amount(trip['value'], '°C')} "
             f"{f'after {number(unaided / 60, 2)} min' if unaided else never} without the store, "

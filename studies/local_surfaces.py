@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from pcmdoe.doe import Choice, Factor, Range
+from pcmdoe.doe.factors import Floats
 from pcmdoe.doe.plans import ranges_of
 from pcmdoe.studies.ledger import Run, design_table, response_table
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
-from pcmdoe.surrogates.terms import Array, model_matrix
+from pcmdoe.surrogates.terms import model_matrix
 
 _REACH, _REACH_OF_VALUE = 0.15, 0.25  # each way from the design: of a factor's span, of its value
 _FEWEST_RUNS, _MOST_RUNS = 3, 20  # for each numeric factor, and one more
@@ -106,7 +107,7 @@ def _reach(factor: Range, centre: float) -> float:
     return max(min(_REACH * (factor.maximum - factor.minimum), of_value), factor.step or 0)
 
 
-def _spread_out(points: Array, count: int) -> list[int]:
+def _spread_out(points: Floats, count: int) -> list[int]:
     """The first point, then each time the furthest: a search piles its runs on one spot."""
     rows, nearest = [0], np.full(len(points), np.inf)
     while len(rows) < count:
@@ -117,7 +118,7 @@ def _spread_out(points: Array, count: int) -> list[int]:
     return rows
 
 
-def _corrected(surface: Surface, designs: pd.DataFrame, values: Array) -> tuple[Surface, Array]:
+def _corrected(surface: Surface, designs: pd.DataFrame, values: Floats) -> tuple[Surface, Floats]:
     """The surface through the first run, and each other run's value as the rest predict it.
 
     Ridge regression of the surface's errors, with the covariance of its estimates as the prior.
@@ -134,5 +135,5 @@ def _corrected(surface: Surface, designs: pd.DataFrame, values: Array) -> tuple[
     return replace(surface, estimates=tuple(estimates.tolist())), unseen
 
 
-def _rms(errors: Array) -> float:
+def _rms(errors: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2)))

@@ -8,28 +8,25 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pcmdoe.objectives.keys import Section
-from pcmdoe.objectives.material_keys import MATERIAL_KEYS
+from pcmdoe.objectives.material_keys import IN_A_CURVE, MATERIAL_KEYS
 from pcmdoe.physics.curves import Transition, latent_heat_needed
 from pcmdoe.physics.families import known_family
 from pcmdoe.physics.materials import LIBRARY, Material
 from pcmdoe.studies.errors import blame
 from pcmdoe.studies.schema import validate
 
-KEYS = {key.name.removeprefix("material."): key for key in MATERIAL_KEYS}
-_IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
-
 
 def _bounded(name: str, default: Any = None) -> Any:
-    key = KEYS[name]
+    key = MATERIAL_KEYS[name]
     return Field(default, title=key.label, ge=key.low, le=key.high)
 
 
 def _solid_and_liquid(name: str) -> BeforeValidator:
     """Take one number or two. A union would report one error for each of its branches."""
-    key = KEYS[name]
+    key = MATERIAL_KEYS[name]
 
     def as_pair(value: Any) -> tuple[float, float] | None:
-        if value is None and name in _IN_A_CURVE:
+        if value is None and name in IN_A_CURVE:
             return None
         pair = value if isinstance(value, list | tuple) else (value, value)
         numbers = all(isinstance(part, int | float) and not isinstance(part, bool) for part in pair)
@@ -65,7 +62,7 @@ class MaterialSection(Section):
                 "viscosity_pa_s and expansion_1_k go together: give both for a melt that "
                 "convects, or neither."
             )
-        given = [name for name in _IN_A_CURVE if getattr(self, name) is not None]
+        given = [name for name in IN_A_CURVE if getattr(self, name) is not None]
         if self.curve is None:
             self.sigmoid()
         elif given:
@@ -75,9 +72,7 @@ class MaterialSection(Section):
     def sigmoid(self) -> Transition:
         melt, width, latent, cp = self.melt_c, self.width_k, self.latent_kj_kg, self.cp_kj_kg_k
         if melt is None or width is None or latent is None or cp is None:
-            absent = [
-                key for key in _IN_A_CURVE if key != "freeze_c" and getattr(self, key) is None
-            ]
+            absent = [key for key in IN_A_CURVE if key != "freeze_c" and getattr(self, key) is None]
             raise ValueError(f'add {", ".join(absent)}, or give curve = "FILE" instead.')
         freeze = melt if self.freeze_c is None else self.freeze_c
         if freeze > melt:

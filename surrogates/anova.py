@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pcmdoe.doe.factors import Floats
 from pcmdoe.surrogates.least_squares import rounding_error
-from pcmdoe.surrogates.terms import Array, Term
+from pcmdoe.surrogates.terms import Term
 
 _Source = tuple[float, int]  # sum of squares, degrees of freedom
 
 
 def anova(
-    terms: Sequence[Term], matrix: Array, values: Array, replicate_groups: NDArray[np.intp]
+    terms: Sequence[Term], matrix: Floats, values: Floats, replicate_groups: NDArray[np.intp]
 ) -> list[dict[str, Any]]:
     """Sequential sums of squares, so that the rows add up. Rows with no freedom are left out."""
     from scipy.special import fdtrc

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pcmdoe.doe.factors import Floats
 from pcmdoe.doe.plans import ranges_of
 from pcmdoe.surrogates.anova import anova
 from pcmdoe.surrogates.least_squares import LeastSquares, is_constant, rounding_error
 from pcmdoe.surrogates.runs import Runs, usable_runs
 from pcmdoe.surrogates.shape import shape
 from pcmdoe.surrogates.surface import Surface
-from pcmdoe.surrogates.terms import Array, Designs, Part, Term, model_matrix
+from pcmdoe.surrogates.terms import Designs, Part, Term, model_matrix
 
 
 def diagnose(
@@ -116,7 +117,7 @@ def _inference(surface: Surface, runs: Runs, model: LeastSquares, noise: float) 
     }
 
 
-def _uncoding(surface: Surface) -> Array:
+def _uncoding(surface: Surface) -> Floats:
     """The matrix that turns coded coefficients into those for factors in their own units."""
     # Coded, a numeric part is gain × natural + shift. Hierarchy keeps every term this gives.
     lines = {
@@ -139,11 +140,11 @@ def _number(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _by_term(surface: Surface, values: Array) -> dict[str, float | None]:
+def _by_term(surface: Surface, values: Floats) -> dict[str, float | None]:
     return dict(zip(surface.coefficients, map(_number, values), strict=True))
 
 
-def _by_row(runs: Runs, values: Array) -> list[float | None]:
+def _by_row(runs: Runs, values: Floats) -> list[float | None]:
     aligned = np.full(len(runs.used), np.nan)
     aligned[runs.used] = values
     return [_number(value) for value in aligned]

@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcmdoe.doe.factors import Choice, Factor
-from pcmdoe.doe.plans import ranges_of
+from pcmdoe.doe.factors import Choice, Factor, Floats
+from pcmdoe.doe.plans import quadratic_terms, ranges_of
 from pcmdoe.surrogates.least_squares import LeastSquares, is_constant, rounding_error
 from pcmdoe.surrogates.runs import Runs, usable_runs
 from pcmdoe.surrogates.surface import Surface
 from pcmdoe.surrogates.terms import (
-    Array,
     Designs,
     Term,
     model_matrix,
     model_terms,
-    parts_of,
     term_names,
 )
 from pcmdoe.surrogates.transforms import TRANSFORMS, best_scale, named_scale
@@ -78,9 +76,7 @@ def fit_surface(
 def _full_model(runs: Runs, order: int) -> tuple[list[Term], LeastSquares]:
     if order not in (1, 2):
         raise ValueError(f"order must be 1 or 2, not {order}.")
-    widths = [len(parts_of(factor)) for factor in runs.factors]
-    pairs = sum(a * b for a, b in itertools.combinations(widths, 2)) + len(ranges_of(runs.factors))
-    count = len(runs.block_names) + sum(widths) + (order - 1) * pairs
+    count = len(runs.block_names) + sum(quadratic_terms(runs.factors)[:order])
     if count > MAX_TERMS:
         raise ValueError(
             f"the surface would have {count} terms, and the limit is {MAX_TERMS}; "
@@ -134,7 +130,7 @@ def _sample_box(factors: Sequence[Factor]) -> dict[str, Any]:
     }
 
 
-def _significant(terms: list[Term], model: LeastSquares, values: Array) -> list[int]:
+def _significant(terms: list[Term], model: LeastSquares, values: Floats) -> list[int]:
     """The columns that survive backward elimination. A choice's terms stay or go together."""
     from scipy.special import fdtrc
 
@@ -171,7 +167,7 @@ def _significant(terms: list[Term], model: LeastSquares, values: Array) -> list[
     return sorted(itertools.chain(always, *groups.values()))
 
 
-def _statistics(model: LeastSquares, values: Array) -> dict[str, Any]:
+def _statistics(model: LeastSquares, values: Floats) -> dict[str, Any]:
     df, varies = model.residual_df, not is_constant(values)
     residual_ss = float((model.residuals(values) ** 2).sum())
     squares = (values - values.mean()) ** 2

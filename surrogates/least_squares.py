@@ -3,26 +3,26 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pcmdoe.surrogates.terms import Array
+from pcmdoe.doe.factors import Floats
 
 # Above scikit-learn's own cut-off, so that it never drops a direction that we count on.
 _RANK_TOLERANCE = 2e-6
 _ROUNDING = 1e-12
 
 
-def rounding_error(values: Array) -> float:
+def rounding_error(values: Floats) -> float:
     """A difference between such values that is no larger than this means nothing."""
     return _ROUNDING * float(np.abs(values).max())
 
 
-def is_constant(values: Array) -> bool:
+def is_constant(values: Floats) -> bool:
     return bool(np.ptp(values) <= rounding_error(values))
 
 
 class LeastSquares:
     """The first column of `matrix` is the constant."""
 
-    def __init__(self, matrix: Array) -> None:
+    def __init__(self, matrix: Floats) -> None:
         self.matrix = matrix
         lengths = np.linalg.norm(matrix, axis=0)
         # A column that is zero but for rounding must not be scaled up into a direction.
@@ -32,7 +32,7 @@ class LeastSquares:
         self._left, self._singular, self._right = left[:, kept], singular[kept], right[kept]
         self.rank = int(kept.sum())
         self.residual_df = len(matrix) - self.rank
-        self.leverage: Array = (self._left**2).sum(axis=1)
+        self.leverage: Floats = (self._left**2).sum(axis=1)
         # A run with leverage 1 alone decides some term: without it there is no fit. Snapping a
         # plan to steps brings that a hair below 1, which leaves no fit worth the name.
         self.can_leave_out = self.leverage < 0.999
@@ -41,12 +41,12 @@ class LeastSquares:
         """The columns that are combinations of others."""
         return np.asarray((self._right**2).sum(axis=0) < 1 - 1e-8)
 
-    def covariance(self) -> Array:
+    def covariance(self) -> Floats:
         """Of the estimates, for a residual variance of 1."""
         root = self._right / self._singular[:, None] / self._lengths
         return root.T @ root
 
-    def estimates(self, values: Array) -> Array:
+    def estimates(self, values: Floats) -> Floats:
         from sklearn.linear_model import LinearRegression
 
         middle = np.median(values)
@@ -59,11 +59,11 @@ class LeastSquares:
         estimates[0] += middle
         return estimates
 
-    def residuals(self, values: Array) -> Array:
+    def residuals(self, values: Floats) -> Floats:
         centred = values - np.median(values)
         return centred - self._left @ (self._left.T @ centred)
 
-    def leave_one_out(self, values: Array) -> Array:
+    def leave_one_out(self, values: Floats) -> Floats:
         """Each value less its prediction from the other runs; NaN where there is none."""
         return self.residuals(values) / np.where(self.can_leave_out, 1 - self.leverage, np.nan)
 

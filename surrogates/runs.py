@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pcmdoe.doe.factors import Factor, Range
+from pcmdoe.doe.factors import Factor, Floats, Range
 from pcmdoe.doe.plans import MAX_RUNS, check_factors
-from pcmdoe.surrogates.terms import Array, Designs, basis
+from pcmdoe.surrogates.terms import Designs, basis
 
 _LARGEST = 1e60  # fourth powers must not overflow
 _SETTING_DECIMALS = 9  # in coded units: closer settings differ by rounding alone
@@ -19,7 +19,7 @@ _SETTING_DECIMALS = 9  # in coded units: closer settings differ by rounding alon
 class Runs:
     factors: Sequence[Factor]
     designs: dict[str, NDArray[Any]]
-    values: Array
+    values: Floats
     blocks: NDArray[np.str_]
     used: NDArray[np.bool_]
     """Which of the rows given these are."""
@@ -65,7 +65,7 @@ def usable_runs(
     return Runs(factors, kept, responses[used], np.array(names, dtype=str), used)
 
 
-def _check_numbers(name: str, numbers: Array, used: NDArray[np.bool_]) -> None:
+def _check_numbers(name: str, numbers: Floats, used: NDArray[np.bool_]) -> None:
     bad = np.flatnonzero(used & ~(np.abs(numbers) <= _LARGEST))
     if bad.size:
         raise ValueError(

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pcmdoe.doe.factors import Choice, Range
+from pcmdoe.doe.factors import Choice, Floats, Range
 from pcmdoe.doe.plans import ranges_of
 from pcmdoe.surrogates.surface import Surface
-from pcmdoe.surrogates.terms import Array, Part, basis, basis_positions
+from pcmdoe.surrogates.terms import Part, basis, basis_positions
 
 _RIDGE = 0.1  # of the largest eigenvalue, as in R's rsm
 _ROUNDING = 1e-9  # of the largest coefficient
@@ -40,7 +40,7 @@ def shape(surface: Surface, at: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
-def _canonical(ranges: list[Range], slope: Array, curvature: Array) -> dict[str, Any]:
+def _canonical(ranges: list[Range], slope: Floats, curvature: Floats) -> dict[str, Any]:
     eigenvalues, axes = np.linalg.eigh(curvature)
     strength = np.abs(eigenvalues) / np.abs(eigenvalues).max()
     strong = strength >= _RIDGE
@@ -75,5 +75,5 @@ def _canonical(ranges: list[Range], slope: Array, curvature: Array) -> dict[str,
     }
 
 
-def _by_name(ranges: list[Range], values: Array) -> dict[str, float]:
+def _by_name(ranges: list[Range], values: Floats) -> dict[str, float]:
     return dict(zip((factor.name for factor in ranges), values.tolist(), strict=True))

@@ -7,10 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from pcmdoe.doe.factors import Factor
+from pcmdoe.doe.factors import Factor, Floats
 from pcmdoe.doe.plans import ranges_of
 from pcmdoe.surrogates.terms import (
-    Array,
     Designs,
     Part,
     Term,
@@ -55,7 +54,7 @@ class Surface:
         return dict(zip(term_names(self.terms), self.estimates, strict=True))
 
     @cached_property
-    def quadratic_form(self) -> Array:
+    def quadratic_form(self) -> Floats:
         """The symmetric Q for which the surface is b Q b, with b the `basis` of a design."""
         size = 1 + len(basis_positions(self.factors))
         form = np.zeros((size, size))
@@ -63,14 +62,14 @@ class Surface:
         np.add.at(form, (first, second), block_shares(self.terms) * self.estimates)
         return (form + form.T) / 2
 
-    def predict(self, designs: Designs) -> Array:
+    def predict(self, designs: Designs) -> Floats:
         """The response at each design, averaged over blocks. Single values are broadcast."""
         values = basis(self.factors, designs)
         return self.scale.undo((values @ self.quadratic_form * values).sum(axis=-1))
 
     def prediction_interval(
         self, designs: Designs, level: float = 0.95
-    ) -> tuple[Array, Array] | None:
+    ) -> tuple[Floats, Floats] | None:
         """Where one new run should fall. None if there were only as many runs as terms."""
         from scipy.special import stdtrit
 

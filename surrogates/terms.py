@@ -8,9 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from pcmdoe.doe.factors import Choice, Factor
-
-Array = NDArray[np.float64]
+from pcmdoe.doe.factors import Choice, Factor, Floats
 
 
 class Designs(Protocol):
@@ -82,7 +80,7 @@ def model_terms(
     return terms
 
 
-def basis(factors: Sequence[Factor], designs: Designs) -> Array:
+def basis(factors: Sequence[Factor], designs: Designs) -> Floats:
     """1, then every factor's parts, along the last axis. A term multiplies two of these."""
     columns: list[Any] = []
     for factor in factors:
@@ -116,7 +114,7 @@ def basis_pairs(factors: Sequence[Factor], terms: Sequence[Term]) -> NDArray[np.
     return np.array([[*map(positions.__getitem__, term.parts), 0, 0][:2] for term in terms]).T
 
 
-def block_shares(terms: Sequence[Term]) -> Array:
+def block_shares(terms: Sequence[Term]) -> Floats:
     """What multiplies each term in an average over the blocks."""
     is_block = np.array([term.block is not None for term in terms])
     return np.where(is_block, 1 / (1 + is_block.sum()), 1.0)
@@ -127,7 +125,7 @@ def model_matrix(
     terms: Sequence[Term],
     designs: Designs,
     blocks: NDArray[np.str_] | None = None,
-) -> Array:
+) -> Floats:
     """A row a design, a column a term. Without `blocks`, the average over them."""
     values = basis(factors, designs)
     first, second = basis_pairs(factors, terms)

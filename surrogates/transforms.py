@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pcmdoe.doe.factors import Floats
 from pcmdoe.surrogates.least_squares import LeastSquares, is_constant
-from pcmdoe.surrogates.terms import Array
 
 _POWERS = {"none": 1.0, "log": 0.0, "sqrt": 0.5, "inverse": -1.0}
 TRANSFORMS = ("auto", *_POWERS)
@@ -29,7 +29,7 @@ class Scale:
     offset: float = 0.0
     ceiling: float | None = None
 
-    def apply(self, values: Array) -> Array:
+    def apply(self, values: Floats) -> Floats:
         if self.name == "none":
             return values
         shifted = values + self.offset
@@ -37,7 +37,7 @@ class Scale:
             return np.log(shifted)
         return np.sqrt(shifted) if self.name == "sqrt" else -1 / shifted
 
-    def undo(self, scaled: Array) -> Array:
+    def undo(self, scaled: Floats) -> Floats:
         """Finite and never falling, for any finite argument."""
         if self.name == "none":
             return scaled
@@ -49,12 +49,12 @@ class Scale:
         return -1 / below + (scaled - below) * self.ceiling**2 - self.offset
 
 
-def _accepts(name: str, shifted: Array) -> bool:
+def _accepts(name: str, shifted: Floats) -> bool:
     lowest = shifted.min()
     return bool(name == "none" or lowest > 1e-100 or (name == "sqrt" and lowest >= 0))
 
 
-def named_scale(name: str, values: Array, offset: float) -> Scale:
+def named_scale(name: str, values: Floats, offset: float) -> Scale:
     if name == "none":
         return Scale()
     if not _accepts(name, values + offset):
@@ -66,7 +66,7 @@ def named_scale(name: str, values: Array, offset: float) -> Scale:
     return Scale(name, float(offset), ceiling)
 
 
-def best_scale(model: LeastSquares, values: Array, offset: float, box: Array) -> Scale:
+def best_scale(model: LeastSquares, values: Floats, offset: float, box: Floats) -> Scale:
     """The scale with the least leave-one-out error. `box` is the model matrix over the box.
 
     Errors on different scales are brought to the response's units as Box and Cox (1964) do, by

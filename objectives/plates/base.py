@@ -11,10 +11,13 @@ from pcmdoe.objectives.application import Application, Batch, Setup
 from pcmdoe.objectives.keys import Quantity
 from pcmdoe.objectives.model import Design, Evaluation
 from pcmdoe.objectives.plates.cost import cost_summary, investment
-from pcmdoe.physics.air import STANDARD_PRESSURE
 from pcmdoe.physics.arrays import Floats, Values
+from pcmdoe.physics.constants import (
+    HOUR,
+    STANDARD_PRESSURE,
+)
 from pcmdoe.physics.families import shell_warning
-from pcmdoe.physics.inlet import HOUR, Inlet, even_times
+from pcmdoe.physics.inlet import Inlet, even_times
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.physics.plate_store import SHELLS, PlateStore, Shell
 from pcmdoe.physics.simulation import History, compile_kernel, simulate

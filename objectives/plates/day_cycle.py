@@ -22,10 +22,14 @@ from pcmdoe.objectives.plates.base import (
 from pcmdoe.objectives.plates.sections import PlateConditions, PlateCost, PlateDesign, temperature
 from pcmdoe.objectives.plates.traces import best_window_mean, interval_means, share_above_zero
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.inlet import DAY, DAY_INTERVAL, HOUR, Inlet, cosine_day, logged
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+    KILOWATT_HOUR,
+)
+from pcmdoe.physics.inlet import DAY_INTERVAL, Inlet, cosine_day, logged
 from pcmdoe.physics.simulation import MAX_CYCLES, History
 
-_KWH = 3.6e6
 _FINEST_INTERVAL = 60.0
 
 
@@ -122,8 +126,10 @@ class FreeCooling(PlateApplication):
             "max_outlet_c": history.outlet.max(axis=1),
             "melted_pct": 100 * (most_liquid - most_solid).mean(axis=1),
             "frozen_pct": frozen.mean(axis=1),
-            "cooling_energy_kwh": interval_means(np.maximum(power, 0)).sum(axis=1) * time[1] / _KWH,
-            "fan_energy_kwh": history.air.fan_power * time[-1] / _KWH,
+            "cooling_energy_kwh": interval_means(np.maximum(power, 0)).sum(axis=1)
+            * time[1]
+            / KILOWATT_HOUR,
+            "fan_energy_kwh": history.air.fan_power * time[-1] / KILOWATT_HOUR,
             "hours_above_limit": hours_above(history.outlet),
             "hours_above_limit_without_store": hours_above(history.inlet),
             "nights_not_frozen": (frozen < batch["conditions.refrozen_pct"][:, None]).sum(axis=1),

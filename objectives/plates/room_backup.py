@@ -20,7 +20,10 @@ from pcmdoe.objectives.plates.sections import (
 from pcmdoe.objectives.plates.traces import at_time, first_reached
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.inlet import HOUR, Inlet, Room, room_loop
+from pcmdoe.physics.constants import (
+    HOUR,
+)
+from pcmdoe.physics.inlet import Inlet, Room, room_loop
 from pcmdoe.physics.simulation import History
 
 _MELTED_AT = 3 * HOUR

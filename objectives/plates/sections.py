@@ -2,13 +2,13 @@
 
 from typing import Any, Literal
 
-from pcmdoe.objectives.keys import Section, number, word
+from pcmdoe.objectives.keys import COLDEST, HOTTEST, Section, number, word
 
 MAX_HOURS = 1000
 
 
 def temperature(label: str, default: Any = ...) -> Any:
-    return number(label, "°C", -60, 300, default)
+    return number(label, "°C", COLDEST, HOTTEST, default)
 
 
 class PlateDesign(Section):

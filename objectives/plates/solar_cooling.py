@@ -12,7 +12,10 @@ from pcmdoe.objectives.plates.day_cycle import DayConditions, FreeCooling
 from pcmdoe.objectives.plates.sections import temperature
 from pcmdoe.objectives.plates.traces import interval_means
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.inlet import DAY, HOUR
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+)
 from pcmdoe.physics.simulation import History
 
 

@@ -17,7 +17,10 @@ from pcmdoe.objectives.plates.sections import (
 )
 from pcmdoe.objectives.plates.traces import at_time, first_reached
 from pcmdoe.physics.arrays import Values
-from pcmdoe.physics.inlet import HOUR, STEP_INTERVAL, Inlet, logged, step
+from pcmdoe.physics.constants import (
+    HOUR,
+)
+from pcmdoe.physics.inlet import STEP_INTERVAL, Inlet, logged, step
 from pcmdoe.physics.simulation import History
 
 _COMPLETE = 0.99

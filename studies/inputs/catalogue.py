@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
+from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 from pcmdoe.physics.materials import LIBRARY, Material
-from pcmdoe.studies.material_section import KEYS
 
 Pair = tuple[float | None, float | None]
 _NEEDED = ("width_k", "latent_kj_kg", "cp_kj_kg_k", "density_kg_m3", "conductivity_w_m_k")
@@ -131,7 +131,7 @@ def snippet(entry: Entry, curve: str | None = None) -> str:
         elif key == "melt_c" and entry.melt_range_c:
             line += "  # it melts over {:g} to {:g} °C".format(*entry.melt_range_c)
         lines.append(line)
-    if entry.melt_c > (hottest := KEYS["melt_c"].high):
+    if entry.melt_c > (hottest := MATERIAL_KEYS["melt_c"].high):
         lines.append(f"# A material that melts above {hottest:g} °C cannot be simulated.")
     return "\n".join(lines)
 

@@ -7,11 +7,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    ZERO_CELSIUS,
+)
 from pcmdoe.physics.curves import CurveError, Trace, Transition, decompose
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.tables import Table, read_table
-from pcmdoe.studies.material_section import KEYS
 
 _JITTER = 0.1  # K by which a logged temperature may step back
 _USUAL_CP = 5e3  # J/(kg K); water has 4180
@@ -34,7 +37,7 @@ _QUANTITIES = {
 }
 # Each unit, with the scale and offset that bring it to °C, J/kg or J/(kg K).
 _Units = dict[str, tuple[float, float]]
-_DEGREES: _Units = {"c": (1, 0), "k": (1, -273.15), "f": (5 / 9, -160 / 9)}
+_DEGREES: _Units = {"c": (1, 0), "k": (1, -ZERO_CELSIUS), "f": (5 / 9, -160 / 9)}
 _ENERGY: _Units = {"kjkg": (1e3, 0), "jg": (1e3, 0), "jkg": (1, 0), "whkg": (3600, 0)}
 _PER_KELVIN: _Units = {unit + per: _ENERGY[unit] for unit in _ENERGY for per in "kc"}
 _UNITS: dict[str, _Units] = {
@@ -103,7 +106,7 @@ def check_plausible(transition: Transition, *, doubt: str) -> list[str]:
         ("latent_kj_kg", "a latent heat", transition.latent / 1e3, units),
         ("width_k", "a width", transition.width, units),
     ):
-        key = KEYS[name]
+        key = MATERIAL_KEYS[name]
         if not key.low <= value <= key.high:
             raise ValueError(
                 f"the curve has {what} of {round(value, 4) + 0:.4g} {key.unit}, outside "

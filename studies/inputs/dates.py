@@ -7,8 +7,10 @@ from datetime import date
 
 import numpy as np
 
-from pcmdoe.objectives.climate import DAY_S
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    DAY,
+)
 from pcmdoe.studies.inputs.cells import CellError, quote
 
 MONTHS = (
@@ -71,11 +73,11 @@ def parse_moments(cells: Sequence[str], *, need_date: bool) -> Moments:
     offsets = np.array([zone or 0 for zone in zones])
     times = np.array(clock) - (offsets - offsets[0])
     if not days[0]:
-        midnights = np.cumsum(np.diff(times, prepend=times[0]) < -DAY_S / 2)
-        return Moments(times + DAY_S * midnights, None, set(zones) == {0})
+        midnights = np.cumsum(np.diff(times, prepend=times[0]) < -DAY / 2)
+        return Moments(times + DAY * midnights, None, set(zones) == {0})
     ordinals = _ordinals(days, need_date=need_date)
     first_day = date.fromordinal(int(ordinals[0]))
-    return Moments(times + DAY_S * (ordinals - ordinals[0]), first_day, set(zones) == {0})
+    return Moments(times + DAY * (ordinals - ordinals[0]), first_day, set(zones) == {0})
 
 
 def _split(cell: str) -> tuple[str, float, int | None]:
@@ -95,7 +97,7 @@ def _split(cell: str) -> tuple[str, float, int | None]:
             raise ValueError(cell)
         hours = hours % 12 + (12 if match["half"] == "p" else 0)
     seconds = hours * 3600 + int(match["m"]) * 60 + float((match["s"] or "0").replace(",", "."))
-    if seconds > DAY_S and (day or not match["s"]):  # only 36:00:00 is surely a duration
+    if seconds > DAY and (day or not match["s"]):  # only 36:00:00 is surely a duration
         raise ValueError(cell)
     if not match["sign"]:
         return day, seconds, 0 if match["zone"] else None

@@ -15,8 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pcmdoe.objectives.climate import DAY_S
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    HOUR,
+)
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.cells import BETWEEN_CELLS, DELIMITERS, CellError, Column, quote
 from pcmdoe.studies.inputs.delimited import lines
@@ -74,7 +76,7 @@ def parse_epw(decoded: Decoded, path: Path) -> WeatherRecord:
         notes.append("gives no air pressure.")
     return WeatherRecord(
         site=site or path.name,
-        seconds=np.arange(1, len(hour) + 1) * (DAY_S / 24 / per_hour),
+        seconds=np.arange(1, len(hour) + 1) * (HOUR / per_hour),
         temperature_c=temperature,
         dates=dates,
         pressure_kpa=pressure_kpa,

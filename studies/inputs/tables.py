@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    HOUR,
+)
 from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.inputs import delimited, workbooks
 from pcmdoe.studies.inputs.cells import (
@@ -33,13 +36,13 @@ from pcmdoe.studies.inputs.text import decode, read_bytes
 _UNITS_S = {
     **dict.fromkeys(("s", "sec", "seconds"), 1.0),
     **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hr", "hours"), 3600.0),
+    **dict.fromkeys(("h", "hr", "hours"), HOUR),
 }
 ELAPSED_COLUMNS = {
     f"{stem}_{unit}": seconds
     for stem in ("time", "elapsed", "elapsed_time")
     for unit, seconds in _UNITS_S.items()
-} | {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "hour": 3600.0}
+} | {"seconds": 1.0, "minutes": 60.0, "hours": HOUR, "hour": HOUR}
 _CLOCK_COLUMNS = ("timestamp", "time_stamp", "datetime", "date_time", "time", "clock", "time_utc")
 TIME_COLUMNS = (*ELAPSED_COLUMNS, *_CLOCK_COLUMNS, "date")
 """Every name under which `Table.seconds` looks, for `expect`."""
@@ -91,6 +94,17 @@ class Table:
             values = parse_numbers(self._columns[name], self._decimal_mark)
             if not missing_ok and (missing := np.flatnonzero(np.isnan(values))).size:
                 raise CellError(int(missing[0]), "the value is missing.")
+        return values
+
+    def within(self, name: str, low: float, high: float, *, missing_ok: bool = False) -> Floats:
+        """As `numbers`, refusing any outside the bounds."""
+        values = self.numbers(name, missing_ok=missing_ok)
+        if (outside := np.flatnonzero((values < low) | (values > high))).size:
+            row = int(outside[0])
+            raise InputError(
+                f"{self.place(row)}: {name} is {values[row]:g}; it must be from {low:g} to "
+                f"{high:g}. Check its unit, or delete the row."
+            )
         return values
 
     def seconds(self, *, rising: bool = True) -> Floats:

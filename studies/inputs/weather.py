@@ -9,8 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from pcmdoe.objectives.climate import DAY_S, Climate
+from pcmdoe.objectives.climate import Climate
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    DAY,
+    HOUR,
+)
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.dates import MONTHS
 from pcmdoe.studies.inputs.epw import is_epw, parse_epw
@@ -21,7 +25,7 @@ from pcmdoe.studies.inputs.weather_table import WEATHER_COLUMNS, parse_weather_t
 from pcmdoe.studies.inputs.workbooks import is_workbook
 
 MAX_BYTES = 200_000_000
-MAX_GAP_S = 6 * 3600.0
+MAX_GAP_S = 6 * HOUR
 """Between two readings. Over a longer gap a straight line would cut off the day's swing."""
 
 _DATE = r"(?:([0-9]{4})-)?([0-9]{1,2})-([0-9]{1,2})"
@@ -50,8 +54,8 @@ def read_climate(
     interval_s, resampled = _interval(record.seconds)
     if resampled:
         notes.append(f"its rows were resampled to one every {interval_s / 60:g} min.")
-    steps = np.arange(round(len(days) * DAY_S / interval_s) + 1)
-    values = np.interp(days.start * DAY_S + steps * interval_s, seconds, temperature_c)
+    steps = np.arange(round(len(days) * DAY / interval_s) + 1)
+    values = np.interp(days.start * DAY + steps * interval_s, seconds, temperature_c)
     if day is not None:
         values[0] = values[-1]
     return Climate(
@@ -91,7 +95,7 @@ def _word(choice: object) -> str:
 
 
 def _day_count(record: WeatherRecord) -> int:
-    return max(math.ceil(record.seconds[-1] / DAY_S), 1)
+    return max(math.ceil(record.seconds[-1] / DAY), 1)
 
 
 def _usual_step(seconds: Floats) -> float:
@@ -105,12 +109,12 @@ def _whole_days(record: WeatherRecord) -> range:
     step = _usual_step(record.seconds)
     if step > MAX_GAP_S:
         raise ValueError(
-            f"its rows are {step / 3600:.3g} h apart. The swing of a day needs one every "
-            f"{MAX_GAP_S / 3600:g} h or more often."
+            f"its rows are {step / HOUR:.3g} h apart. The swing of a day needs one every "
+            f"{MAX_GAP_S / HOUR:g} h or more often."
         )
-    slack = max(step, 3600.0) + 60  # a logger's clock drifts
-    first = math.ceil((record.seconds[0] - slack) / DAY_S)
-    whole = range(first, math.floor((record.seconds[-1] + slack) / DAY_S))
+    slack = max(step, HOUR) + 60  # a logger's clock drifts
+    first = math.ceil((record.seconds[0] - slack) / DAY)
+    whole = range(first, math.floor((record.seconds[-1] + slack) / DAY))
     if not whole:
         raise ValueError("does not cover one whole day, from midnight to midnight.")
     return whole
@@ -131,7 +135,7 @@ def _choose_day(record: WeatherRecord, whole: range, day: str) -> tuple[range, l
         return range(index, index + 1), []
     _check_complete(record, "its hottest day")
     # Midnight closes a day, as hour 24 does in an EPW file.
-    days = np.maximum(np.ceil(record.seconds / DAY_S) - 1, 0)
+    days = np.maximum(np.ceil(record.seconds / DAY) - 1, 0)
     inside = (days >= whole.start) & (days < whole.stop) & ~np.isnan(record.temperature_c)
     if not inside.any():
         raise ValueError("all temperatures of its whole days are missing.")
@@ -142,7 +146,7 @@ def _choose_day(record: WeatherRecord, whole: range, day: str) -> tuple[range, l
     known = record.seconds[~np.isnan(record.temperature_c)]
     gaps = np.diff(known, prepend=record.seconds[0], append=record.seconds[-1])
     if gaps.max() > MAX_GAP_S:
-        notes.append(f"has gaps of up to {gaps.max() / 3600:.0f} h, which may hide a hotter day.")
+        notes.append(f"has gaps of up to {gaps.max() / HOUR:.0f} h, which may hide a hotter day.")
     return range(int(days[peak]), int(days[peak]) + 1), notes
 
 
@@ -220,12 +224,12 @@ def _readings(record: WeatherRecord, days: range) -> tuple[Floats, Floats, np.nd
     positions = np.flatnonzero(~np.isnan(record.temperature_c))
     seconds = record.seconds[positions]
     if _is_cyclic(record):
-        length = _day_count(record) * DAY_S
+        length = _day_count(record) * DAY
         before, after = seconds - length < seconds[0], seconds + length > seconds[-1]
         positions = np.concatenate([positions[before], positions, positions[after]])
         seconds = np.concatenate([seconds[before] - length, seconds, seconds[after] + length])
-    first = max(int(np.searchsorted(seconds, days.start * DAY_S, "right")) - 1, 0)
-    span = slice(first, int(np.searchsorted(seconds, days.stop * DAY_S)) + 1)
+    first = max(int(np.searchsorted(seconds, days.start * DAY, "right")) - 1, 0)
+    span = slice(first, int(np.searchsorted(seconds, days.stop * DAY)) + 1)
     return seconds[span], record.temperature_c[positions[span]], positions[span]
 
 
@@ -233,7 +237,7 @@ def _check_gaps(
     record: WeatherRecord, seconds: Floats, positions: np.ndarray, days: range
 ) -> list[str]:
     """Refuse a long gap among the chosen days, and tell of short ones."""
-    start, end = days.start * DAY_S, days.stop * DAY_S
+    start, end = days.start * DAY, days.stop * DAY
     edges = np.concatenate([[min(start, seconds[0])], seconds, [max(end, seconds[-1])]])
     gaps, step = np.diff(edges), _usual_step(record.seconds)
     # A long gap that only takes the days' first or last midnight does little harm.
@@ -242,15 +246,15 @@ def _check_gaps(
         gap = int(long[0])
         raise InputError(
             f"{record.place(int(positions[max(gap - 1, 0)]))}: there is no temperature for "
-            f"{gaps[gap] / 3600:.3g} h {'after' if gap else 'before'} this row. Gaps of up to "
-            f"{MAX_GAP_S / 3600:g} h are interpolated. Fill this one, or choose other days."
+            f"{gaps[gap] / HOUR:.3g} h {'after' if gap else 'before'} this row. Gaps of up to "
+            f"{MAX_GAP_S / HOUR:g} h are interpolated. Fill this one, or choose other days."
         )
     filled = gaps[gaps > 1.5 * step]
     if not filled.size:
         return []
     return [
         f"{filled.size} gap(s) in its temperatures were filled from the readings beside them. "
-        f"The longest was {filled.max() / 3600:.3g} h."
+        f"The longest was {filled.max() / HOUR:.3g} h."
     ]
 
 
@@ -258,7 +262,7 @@ def _interval(seconds: Floats) -> tuple[float, bool]:
     """A step that divides an hour, and whether some rows fall between such steps."""
     step = _usual_step(seconds)
     common = int(np.gcd.reduce(np.rint(seconds).astype(np.int64), initial=3600))
-    if common >= max(_STEPS_S[0], min(step, 3600) / 6):
+    if common >= max(_STEPS_S[0], min(step, HOUR) / 6):
         return float(common), False
     return float(max(each for each in _STEPS_S if each <= max(step / 2, _STEPS_S[0]))), True
 

@@ -4,8 +4,11 @@ from datetime import date
 
 import numpy as np
 
-from pcmdoe.objectives.climate import DAY_S
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    DAY,
+    ZERO_CELSIUS,
+)
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.inputs.cells import fold
 from pcmdoe.studies.inputs.tables import ELAPSED_COLUMNS, TIME_COLUMNS, Table
@@ -29,7 +32,7 @@ _TEMPERATURE_STEMS = (
 _SCALES = {
     **dict.fromkeys(("_c", "_degc", ""), (0.0, 1.0)),
     **dict.fromkeys(("_f", "_degf"), (32.0, 5 / 9)),
-    "_k": (273.15, 1.0),
+    "_k": (ZERO_CELSIUS, 1.0),
 }
 _TEMPERATURES = {
     stem + unit: scale for stem in _TEMPERATURE_STEMS for unit, scale in _SCALES.items()
@@ -47,7 +50,7 @@ WEATHER_COLUMNS = (*TIME_COLUMNS, *_TEMPERATURES, *_PRESSURES)
 def parse_weather_table(table: Table) -> WeatherRecord:
     temperature_c = _temperature(table)
     seconds, first_day, notes = _times(table)
-    days = max(int(np.ceil(seconds[-1] / DAY_S)), 1)
+    days = max(int(np.ceil(seconds[-1] / DAY)), 1)
     if days > MAX_DAYS:
         raise InputError(f"{table.path}: covers more than the limit of {MAX_DAYS} days.")
     dates = None
@@ -83,17 +86,17 @@ def _temperature(table: Table) -> Floats:
 def _times(table: Table) -> tuple[Floats, date | None, list[str]]:
     """Seconds since the first midnight, the first date if there is one, and notes."""
     moments = table.moments()
-    has_clock = moments is not None and bool(np.any(moments.seconds % DAY_S))
+    has_clock = moments is not None and bool(np.any(moments.seconds % DAY))
     if moments and (has_clock or not table.find(*ELAPSED_COLUMNS)):
         table.check_rising(moments.seconds)
         note = "its times are in UTC, so its days start at midnight UTC, not at the site's."
         return moments.seconds, moments.first_day, [note] if moments.utc else []
     seconds = table.seconds(rising=False)
-    if moments and np.all((seconds >= 0) & (seconds <= DAY_S)):  # a date, and the hour of that day
+    if moments and np.all((seconds >= 0) & (seconds <= DAY)):  # a date, and the hour of that day
         seconds = seconds + moments.seconds
     elif moments is None:
-        seconds = seconds - seconds[0] // DAY_S * DAY_S
-    elif np.any(np.abs(seconds - moments.seconds - DAY_S / 2) > DAY_S / 2):
+        seconds = seconds - seconds[0] // DAY * DAY
+    elif np.any(np.abs(seconds - moments.seconds - DAY / 2) > DAY / 2):
         raise InputError(f"{table.path}: its dates and its elapsed times disagree. Remove one.")
     table.check_rising(seconds)
     return seconds, moments.first_day if moments else None, []

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from pcmdoe.objectives.material_keys import MATERIAL_KEYS, material_value
+from pcmdoe.objectives.material_keys import IN_A_CURVE, MATERIAL_KEYS, material_value
 from pcmdoe.objectives.plates.step_test import StepTest
 from pcmdoe.physics.materials import SIGMOID, Material
 from pcmdoe.studies.files import write_atomically
@@ -22,7 +22,6 @@ _HEADER = (
     "# To design with the fit, copy [materials] and the fitted keys of [design] into a study.\n"
 )
 _SUFFIX = "-calibrated"
-_IN_A_CURVE = ("melt_c", "freeze_c", "width_k", "latent_kj_kg", "cp_kj_kg_k")
 _CURVE_MARGIN = 10.0  # K of sensible heat either side of the transition
 
 
@@ -48,7 +47,7 @@ def write_study(calibration: Calibration, path: Path) -> list[Path]:
     }
     section, written = _section(material), [path]
     if curve := curve_path(unit, path):
-        section = {"curve": curve.name} | {k: v for k, v in section.items() if k not in _IN_A_CURVE}
+        section = {"curve": curve.name} | {k: v for k, v in section.items() if k not in IN_A_CURVE}
         write_table(curve, _curve(material))
         written.append(curve)
     header = _HEADER
@@ -65,8 +64,7 @@ def write_study(calibration: Calibration, path: Path) -> list[Path]:
 
 
 def _section(material: Material) -> dict[str, Any]:
-    names = (bare(key.name) for key in MATERIAL_KEYS)
-    return {name: material_value(material, name) for name in names} | {
+    return {name: material_value(material, name) for name in MATERIAL_KEYS} | {
         "cp_kj_kg_k": [cp / 1e3 for cp in material.cp],
         "conductivity_w_m_k": list(material.conductivity),
         "family": material.family,

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pcmdoe.objectives.keys import COLDEST, HOTTEST
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.curves import scatter as noise
+from pcmdoe.physics.noise import rms, scatter
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.rig import calibration_checks as checks
-from pcmdoe.studies.rig.fitting import FINE, Problem, rms
+from pcmdoe.studies.rig.fitting import FINE, Problem
 from pcmdoe.studies.rig.intervals import influence, scatter_covariance
 from pcmdoe.studies.rig.store_log import StoreLog, bridged
 from pcmdoe.studies.rig.unit import FLOW_FACTOR, Unit
@@ -139,12 +140,12 @@ def calibrate(
     gain, undecided = influence(jacobian, high - low, _SOLVER_NOISE)
     lengths = problem.lengths
     from_setup = gain @ np.array([(fine - coarse) / 2, *_start_errors(problem, point, sources)]).T
-    scatter = scatter_covariance(jacobian, gain, fine, lengths) + undecided
-    scatter += from_setup @ from_setup.T
+    from_scatter = scatter_covariance(jacobian, gain, fine, lengths) + undecided
+    from_scatter += from_setup @ from_setup.T
     from_sensors = gain @ _sensor_errors(problem, point, sensors).T
-    covariance = scatter + from_sensors @ from_sensors.T
+    covariance = from_scatter + from_sensors @ from_sensors.T
 
-    sd, scatter_sd = np.sqrt(np.diag(covariance)), np.sqrt(np.diag(scatter))
+    sd, scatter_sd = np.sqrt(np.diag(covariance)), np.sqrt(np.diag(from_scatter))
     ends = np.clip(point + _Z * np.array([-sd, sd, -scatter_sd, scatter_sd]), low, high)
     fitted = {
         each.name: Estimate(each.start, *map(float, (point[at], sd[at], *ends[:, at])))
@@ -222,7 +223,9 @@ def _likely_start(unit: Unit, log: StoreLog) -> float:
     first = np.flatnonzero(~np.isnan(log.outlet))[0]
     air = unit.air(log, {})
     fall = log.inlet[first] - log.outlet[first] + unit.given("fan_heat_w") / air.capacity[0]
-    return float(np.clip(log.inlet[first] - fall / max(-np.expm1(-air.ntu[0]), 0.2), -60, 300))
+    return float(
+        np.clip(log.inlet[first] - fall / max(-np.expm1(-air.ntu[0]), 0.2), COLDEST, HOTTEST)
+    )
 
 
 def _start_errors(problem: Problem, point: Floats, sources: Sequence[str]) -> list[Floats]:
@@ -237,7 +240,7 @@ def _start_errors(problem: Problem, point: Floats, sources: Sequence[str]) -> li
     per_kelvin = (warmer - cooler)[0] / (2 * _KELVIN_STEP)
     owner = np.repeat(np.arange(len(sources)), problem.lengths)
     surfaces = {at: bridged(problem.logs[at].time, problem.logs[at].surface) for at in read}
-    return [per_kelvin * (owner == at) * noise(surface) for at, surface in surfaces.items()]
+    return [per_kelvin * (owner == at) * scatter(surface) for at, surface in surfaces.items()]
 
 
 def _sensor_errors(problem: Problem, point: Floats, sensors: Sensors) -> Floats:

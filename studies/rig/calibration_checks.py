@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.curves import scatter
+from pcmdoe.physics.noise import rms, scatter
 from pcmdoe.studies.errors import InputError
-from pcmdoe.studies.rig.fitting import Minimum, Problem, rms
+from pcmdoe.studies.rig.fitting import Minimum, Problem
 from pcmdoe.studies.rig.store_log import StoreLog
 from pcmdoe.studies.rig.unit import Unit
 from pcmdoe.studies.rig.unknowns import CONVECTION, FREEZE, INITIAL, Unknown

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pcmdoe.physics.air import Air, air_at
+from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.constants import (
+    HOUR,
+)
 from pcmdoe.physics.empirical import FAN_OFF, EmpiricalStore, Replay
 from pcmdoe.physics.empirical_fit import (
     CurveFit,
@@ -17,6 +20,8 @@ from pcmdoe.physics.empirical_fit import (
     fit_curve,
     fit_plane,
 )
+from pcmdoe.physics.fluid import Properties
+from pcmdoe.physics.noise import rms
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.rig.store_log import FEWEST_READINGS, StoreLog, bridged
 
@@ -32,7 +37,7 @@ _POOR_REPLAY = 0.1  # of the largest logged difference
 class EmpiricalFit:
     logs: Sequence[StoreLog]
     records: Sequence[Record]
-    air: Air
+    air: Properties
     plane: PlaneFit
     curve: CurveFit
     store: EmpiricalStore
@@ -53,7 +58,7 @@ class EmpiricalFit:
     def outlet_errors(self) -> list[float]:
         """Of each log's own replay, as a root mean square in K."""
         tests = zip(self.replays, self.logs, self.records, strict=True)
-        return [_rms((run.outlet - log.outlet)[record.blowing]) for run, log, record in tests]
+        return [rms((run.outlet - log.outlet)[record.blowing]) for run, log, record in tests]
 
     @property
     def warnings(self) -> list[str]:
@@ -135,7 +140,7 @@ def predict(fit: EmpiricalFit, source: StoreLog, initial: float | None) -> Predi
     with blame(source.path):
         replay = fit.store.replay(time, inlet, rate, initial)
     misfit = replay.outlet[own_rows] - source.outlet
-    error = None if np.isnan(misfit).all() else _rms(misfit)
+    error = None if np.isnan(misfit).all() else rms(misfit)
     warnings = [*source.notes, *_beyond_the_logs(fit, replay, rate, source)]
     return Prediction(source, replay, initial_from, error, warnings)
 
@@ -150,10 +155,6 @@ def _with_flow(log: StoreLog, flow_m3_h: float | None) -> StoreLog:
             f"{log.path}: has no flow. Add a column flow_m3_h or flow_kg_s, or give --flow-m3-h."
         )
     return log.with_flow(flow_m3_h)
-
-
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.nanmean(values**2)))
 
 
 def _doubts(fit: EmpiricalFit) -> Iterator[str]:
@@ -204,7 +205,7 @@ def _beyond_the_logs(
     slowest, fastest = np.percentile(blowing, [10, 90])  # a meter's noise is no change of flow
     low, high = min(fit.capacities), max(fit.capacities)
     if slowest < low * (1 - _FLOW_REACH) or fastest > high * (1 + _FLOW_REACH):
-        per_flow = float(fit.air.density * fit.air.cp) / 3600
+        per_flow = float(fit.air.density * fit.air.cp) / HOUR
         logged = " to ".join(dict.fromkeys(f"{each / per_flow:.0f}" for each in (low, high)))
         yield (
             f"{source.path}: the flow goes outside the logged {logged} m³/h. The plane does not "

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from pcmdoe.physics.arrays import Floats
+from pcmdoe.physics.noise import rms
 from pcmdoe.studies.rig.store_log import StoreLog
 from pcmdoe.studies.rig.unit import Unit
 from pcmdoe.studies.rig.unknowns import FREEZE, INITIAL, MELT, Unknown
@@ -113,10 +114,6 @@ class Problem:
         if self.place(MELT) is not None:
             moves = np.array([each.key in (MELT, FREEZE) for each in self.unknowns])
             shifted = starts[0] + np.outer(_MELT_SHIFTS[_MELT_SHIFTS != 0], moves)
-            order = np.argsort([rms(row) for row in self.residuals(shifted)], kind="stable")
+            order = np.argsort(np.linalg.norm(self.residuals(shifted), axis=1), kind="stable")
             starts += list(shifted[order[:_FURTHER_STARTS]])
         return sorted(map(self.descend, starts), key=lambda minimum: minimum.rms)
-
-
-def rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2)))

@@ -6,16 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from pcmdoe.objectives.keys import COLDEST, HOTTEST
 from pcmdoe.objectives.plates.sections import MAX_HOURS
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.inlet import HOUR, STEP_INTERVAL
+from pcmdoe.physics.constants import (
+    HOUR,
+)
+from pcmdoe.physics.inlet import STEP_INTERVAL
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.inputs.tables import TIME_COLUMNS, Table, read_table
 
 FEWEST_READINGS = 20
 _FLOWS = {"flow_m3_h": 1e7, "flow_kg_s": 3e3}  # and the most that each may be
 _TEMPERATURES = ("inlet_c", "outlet_c", "surface_c")
-_COLDEST, _HOTTEST = -60.0, 300.0
 _FEWEST_AVERAGES = 400
 
 
@@ -86,12 +89,11 @@ def read_store_log(path: Path, required: Sequence[str] = ()) -> StoreLog:
             "Check the rows and the unit of its time."
         )
     notes = list(table.notes)
-    inlet = _within(table, "inlet_c", table.numbers("inlet_c"), _COLDEST, _HOTTEST)
+    inlet = table.within("inlet_c", COLDEST, HOTTEST)
     readings = {name: np.full_like(time, np.nan) for name in _TEMPERATURES[1:]}
     for name in readings:
         if name in required or table.find(name):
-            values = table.numbers(name, missing_ok=True)
-            readings[name] = _within(table, name, values, _COLDEST, _HOTTEST)
+            readings[name] = table.within(name, COLDEST, HOTTEST, missing_ok=True)
     for name in required:
         blank = np.flatnonzero(np.isnan(readings[name]))
         if (count := len(time) - len(blank)) < FEWEST_READINGS:
@@ -128,16 +130,7 @@ def _flow(table: Table, time: Floats) -> tuple[Floats | None, str]:
                 )
         return None, ""
     (column,) = columns
-    flow = _within(table, column, table.numbers(column, missing_ok=True), 0, _FLOWS[column])
+    flow = table.within(column, 0, _FLOWS[column], missing_ok=True)
     if not (flow > 0).any():
         raise InputError(f"{table.path}: {column} is never above 0. Fill it in, or remove it.")
     return bridged(time, flow), column
-
-
-def _within(table: Table, name: str, values: Floats, low: float, high: float) -> Floats:
-    for row in np.flatnonzero((values < low) | (values > high)).tolist():
-        raise InputError(
-            f"{table.place(row)}: {name} is {values[row]:g}; it must be from {low:g} to {high:g}. "
-            "Check its unit, or delete the row."
-        )
-    return values

@@ -1,19 +1,24 @@
 """An exchanger's test log: two streams, each with temperatures, a fluid and perhaps a flow."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
 
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.liquids import LIQUIDS, Liquid, Properties
+from pcmdoe.physics.constants import (
+    HOUR,
+    LITRE_PER_MINUTE,
+)
+from pcmdoe.physics.fluid import Properties
+from pcmdoe.physics.liquids import LIQUIDS, Liquid
 from pcmdoe.physics.ua import Readings
 from pcmdoe.studies.errors import InputError, suggest
 from pcmdoe.studies.inputs.tables import Table, read_table
 
 _SIDES = ("hot", "cold")
-_TO_SI = {"l_min": 1e-3 / 60, "m3_h": 1 / 3600, "kg_s": 1.0}
+_TO_SI = {"l_min": LITRE_PER_MINUTE, "m3_h": 1 / HOUR, "kg_s": 1.0}
 _FLUID_COLUMNS = {
     # SI units per unit, and bounds wide enough for any fluid but not for a wrong unit prefix.
     "temperature_c": (1.0, -273.0, 2000.0),
@@ -112,22 +117,15 @@ def _liquid(name: str, side: str) -> Liquid:
         return LIQUIDS[name.casefold()]
     if name.casefold() == "air":
         celsius = np.arange(-40.0, 201.0, 2.0)
-        air = air_at(celsius)
-        return _tabulated([celsius, air.density, air.cp, air.viscosity, air.conductivity])
+        return _tabulated([celsius, *astuple(air_at(celsius))])
     if not Path(name).suffix:
         hint = suggest(name, [*LIQUIDS, "air"])
         raise InputError(f"--{side}-fluid: {name} is not a built-in fluid or a table. {hint}")
 
     table = read_table(Path(name), _FLUID_COLUMNS)
-    columns = []
-    for column, (scale, low, high) in _FLUID_COLUMNS.items():
-        values = table.numbers(column)
-        for row in np.flatnonzero((values < low) | (values > high)).tolist():
-            raise InputError(
-                f"{table.place(row)}: {column} is {values[row]:g}; it must be from {low:g} to "
-                f"{high:g}. Check its unit."
-            )
-        columns.append(values * scale)
+    columns = [
+        table.within(key, low, high) * scale for key, (scale, low, high) in _FLUID_COLUMNS.items()
+    ]
     if len(np.unique(columns[0])) < len(table):
         raise InputError(f"{table.path}: a temperature_c stands twice; keep one row for each.")
     return _tabulated(columns)

@@ -15,7 +15,10 @@ from pcmdoe.objectives.plates.traces import at_time
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.physics.channel import AirSide, air_side
-from pcmdoe.physics.inlet import HOUR, STEP_INTERVAL, logged
+from pcmdoe.physics.constants import (
+    HOUR,
+)
+from pcmdoe.physics.inlet import STEP_INTERVAL, logged
 from pcmdoe.physics.materials import Material
 from pcmdoe.physics.simulation import simulate
 from pcmdoe.studies.document import Document, read_document
@@ -45,13 +48,13 @@ class Unit:
         return self.model.nominal(key, {})
 
     def material(self, values: Mapping[str, float]) -> Material:
-        return Batch(self.model, _row(values)).materials[0]
+        return self.model.single(values).materials[0]
 
     def flow_m3_h(self, log: StoreLog, values: Mapping[str, float]) -> float:
-        return float(self._flow(log, Batch(self.model, _row(values)))[0] * HOUR)
+        return float(self._flow(log, self.model.single(values))[0] * HOUR)
 
     def air(self, log: StoreLog, values: Mapping[str, float]) -> AirSide:
-        batch = Batch(self.model, _row(values))
+        batch = self.model.single(values)
         return air_side(build_store(batch), self._flow(log, batch), self._pressure)
 
     def outlets(self, log: StoreLog, rows: pd.DataFrame, refinement: float = 1.0) -> Floats:
@@ -85,11 +88,7 @@ class Unit:
         if log.flow_column == "flow_m3_h":
             return np.full(batch.size, log.mean(log.flow) / HOUR)
         melt = np.array([material.melt for material in batch.materials])
-        return log.mean(log.flow) / air_at(melt, self._pressure).density
-
-
-def _row(values: Mapping[str, float]) -> pd.DataFrame:
-    return pd.DataFrame([values], index=[0])
+        return np.asarray(log.mean(log.flow) / air_at(melt, self._pressure).density)
 
 
 def load_unit(study: str | Path, settings: Sequence[str] = ()) -> Unit:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pcmdoe.objectives.keys import Key
+from pcmdoe.objectives.keys import COLDEST, HOTTEST, Key
 from pcmdoe.studies.errors import InputError, suggest
 
 MELT, FREEZE = "material.melt_c", "material.freeze_c"
@@ -83,7 +83,7 @@ def unknown(key: str, start: float, capacity: float, keys: Mapping[str, Key]) ->
         "material.conductivity_w_m_k": (start / 10, start * 10, start / 2),
         INLET_OFFSET: (start - 3, start + 3, 0.5),
         OUTLET_OFFSET: (-3, 3, 0.5),
-        INITIAL: (max(start - 30, -60), min(start + 30, 300), 2),
+        INITIAL: (max(start - 30, COLDEST), min(start + 30, HOTTEST), 2),
     }[key]
     if key in keys:
         low, high = max(low, keys[key].low), min(high, keys[key].high)

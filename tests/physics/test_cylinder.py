@@ -6,8 +6,9 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from pcmdoe.physics.air import Air, air_at
+from pcmdoe.physics.air import air_at
 from pcmdoe.physics.cylinder import InsulatedCylinder, Surface
+from pcmdoe.physics.fluid import Properties
 
 # Bergamo (2020): the surface; its area; air's k, kinematic viscosity and Pr; watts by convection
 # and by radiation.
@@ -30,7 +31,7 @@ PUBLISHED = {
 @pytest.mark.parametrize("case", PUBLISHED)
 def test_published_losses_with_the_printed_air(case):
     surface, area, (k, viscosity, prandtl), convection, radiation = PUBLISHED[case]
-    air = Air(density=1.0, cp=prandtl * k / viscosity, viscosity=viscosity, conductivity=k)
+    air = Properties(density=1.0, cp=prandtl * k / viscosity, viscosity=viscosity, conductivity=k)
     assert area * surface.convection(air) * surface.excess == pytest.approx(convection, rel=0.005)
     assert area * surface.radiation == pytest.approx(radiation, rel=0.005)
 

@@ -20,7 +20,10 @@ from pcmdoe.physics import (
     simulate,
     step,
 )
-from pcmdoe.physics.inlet import HOUR, logged
+from pcmdoe.physics.constants import (
+    HOUR,
+)
+from pcmdoe.physics.inlet import logged
 from pcmdoe.physics.plate_store import SHELLS
 
 RT27 = LIBRARY["RT27"]

@@ -1,0 +1,9 @@
+"""Units in SI, and constants of nature."""
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+KILOWATT_HOUR = 1e3 * HOUR
+LITRE_PER_MINUTE = 1e-3 / 60
+ZERO_CELSIUS = 273.15
+STANDARD_PRESSURE = 101_325.0
+GRAVITY = 9.81
