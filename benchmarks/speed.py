@@ -27,9 +27,7 @@ from pcmdoe.objectives.plates.base import build_store
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.physics.channel import air_side
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import Inlet, cosine_day, step
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.physics.plate_store import PlateStore

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pcmdoe.cli.console import cell, print_json, say, show_table, warn
-from pcmdoe.cli.options import AsJson, check_outputs, number
+from pcmdoe.cli.options import AsJson, Plot, check_outputs, number
+from pcmdoe.cli.saving import save_plot, save_table
 from pcmdoe.studies.errors import InputError, blame
 
 if TYPE_CHECKING:
@@ -25,12 +26,13 @@ def list_materials(
     min_melt_c: Annotated[float | None, number("Lowest melting point.", *_TEMPERATURES)] = None,
     max_melt_c: Annotated[float | None, number("Highest melting point.", *_TEMPERATURES)] = None,
     family: Annotated[
-        list[str] | None, typer.Option(help='Such as paraffin or "salt hydrate". May be repeated.')
+        list[str] | None,
+        typer.Option(metavar="NAME", help='Such as paraffin or "salt hydrate". May be repeated.'),
     ] = None,
     ready: Annotated[
         bool, typer.Option("--ready", help="Only those that can be simulated as they are.")
     ] = False,
-    json: AsJson = False,
+    as_json: AsJson = False,
 ) -> None:
     """List the library and the literature catalogue, by melting point."""
     from pcmdoe.physics.families import known_family
@@ -49,7 +51,7 @@ def list_materials(
         and (not families or entry.family in families)
         and not (ready and entry.lacks)
     ]
-    if json:
+    if as_json:
         print_json({"materials": [entry.facts() for entry in chosen]})
     elif not chosen:
         say("No material matches. Widen the melting range, or drop a filter.")
@@ -66,7 +68,9 @@ def list_materials(
 
 @app.command()
 def show(
-    name: Annotated[str, typer.Argument(help="A listed material, or a curve file.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="A listed material, or a curve file.")
+    ],
     study: Annotated[
         Path | None, typer.Option(help="A study file that defines NAME.", metavar="FILE")
     ] = None,
@@ -79,10 +83,8 @@ def show(
     density_kg_m3: Annotated[
         float | None, number("Of the solid, to compare a curve with water.", 50, 20_000)
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw its curves: .png, .svg or .pdf.", metavar="FILE")
-    ] = None,
-    json: AsJson = False,
+    plot: Plot = None,
+    as_json: AsJson = False,
 ) -> None:
     """Show a material's values, the heat it stores against water, and what to watch for."""
     from pcmdoe.physics.families import family_warnings
@@ -106,7 +108,7 @@ def show(
         wanted = entry.origin in ("curve", "catalogue")
         shown.append((entry, storage(entry, low, high), section if wanted else None))
     warn(notes)
-    if json:
+    if as_json:
         materials = [
             entry.facts()
             | {
@@ -128,8 +130,6 @@ def show(
             say("\n".join(f"- {caution}" for caution in cautions))
         if toml:
             _print_section(toml)
-    if plot:
-        say(f"\nWrote {plot}")
 
 
 @app.command("from-t-history")
@@ -155,13 +155,12 @@ def from_t_history(
     conductivity_w_m_k: Annotated[
         float | None, number("Of the PCM, to check the Biot number.", 0.01, 1000)
     ] = None,
-    json: AsJson = False,
+    as_json: AsJson = False,
 ) -> None:
     """Turn the logs of a T-history test into a curve file that a study can use."""
     from pcmdoe.physics.t_history import BIOT_LIMIT, Tubes, biot_number
     from pcmdoe.studies.inputs.catalogue import entry_of, snippet
     from pcmdoe.studies.inputs.t_history import measured_curve
-    from pcmdoe.studies.inputs.writing import write_table
 
     if (tube_length_mm is None) != (conductivity_w_m_k is None):
         raise InputError("The Biot number needs both --tube-length-mm and --conductivity-w-m-k.")
@@ -178,16 +177,16 @@ def from_t_history(
                 f"The Biot number is {biot:.2g}, not below {BIOT_LIMIT}: the sample may not be at "
                 "one temperature, which distorts the curve. Insulate the tubes or use thinner ones."
             )
-    write_table(out, curve.table)
+    save_table(out, curve.table)
     warn(notes)
     entry = entry_of(curve.transition.material(out.stem), "curve", str(out))
-    if json:
+    if as_json:
         measured = {"supercooling_k": curve.supercooling, "biot": biot, "warnings": notes}
         print_json({"material": entry.facts()} | measured)
         return
     _print_values(entry)
     checked = "not checked: give --tube-length-mm and --conductivity-w-m-k"
-    say(f"\nBiot number {checked if biot is None else format(biot, '.2g')}.\nWrote {out}")
+    say(f"\nBiot number {checked if biot is None else format(biot, '.2g')}.")
     _print_section(snippet(entry, out.as_posix()))
 
 
@@ -198,10 +197,9 @@ def _plot(path: Path, entry: "Entry", low: float, high: float, inputs: list[Path
             "in a study file, and give that with --study."
         )
     from pcmdoe.reports.material_plot import material_figure
-    from pcmdoe.reports.style import save_figure
 
     check_outputs(inputs, plot=path)
-    save_figure(material_figure(entry.material, low, high), path)
+    save_plot(path, material_figure(entry.material, low, high))
 
 
 def _melts(entry: "Entry") -> str:

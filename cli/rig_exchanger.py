@@ -8,6 +8,7 @@ import typer
 
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
 from pcmdoe.cli.options import AsJson, Plot, check_outputs, number
+from pcmdoe.cli.saving import save_plot, save_table
 from pcmdoe.studies.errors import InputError
 
 app = typer.Typer(no_args_is_help=True)
@@ -42,6 +43,10 @@ PropertiesAt = Annotated[
     float | None,
     number("Take its properties at this temperature, not at each row's mean.", -273, 2000),
 ]
+TemperatureSd = Annotated[
+    float, number("Error of each thermometer, as one standard deviation.", 0, 50)
+]
+FlowSd = Annotated[float, number("Error of each flow meter, likewise.", 0, 50)]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="The table with its results appended: .csv, .tsv or .xlsx."),
@@ -63,10 +68,8 @@ def ua(
     cold_fluid: ColdFluid = "water",
     hot_properties_c: PropertiesAt = None,
     cold_properties_c: PropertiesAt = None,
-    temperature_sd_k: Annotated[
-        float, number("Error of each thermometer, as one standard deviation.", 0, 50)
-    ] = 0.1,
-    flow_sd_pct: Annotated[float, number("Error of each flow meter, likewise.", 0, 50)] = 1.0,
+    temperature_sd_k: TemperatureSd = 0.1,
+    flow_sd_pct: FlowSd = 1.0,
     plot: Plot = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -77,7 +80,6 @@ def ua(
     hot_flow_l_min, hot_flow_m3_h or hot_flow_kg_s; cold_flow_l_min and so on.
     A stream with no flow needs no fluid. The plot uses a time column, if any.
     """
-    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.streams import Fluid, read_log
     from pcmdoe.studies.rig.ua import Sensors, analyse, summary
 
@@ -89,14 +91,11 @@ def ua(
     analysis = analyse(measured, arrangement.value, sensors)
     warn(analysis.warnings)
     if out:
-        write_table(out, analysis.annotated())
-        note(f"Wrote {out}")
+        save_table(out, analysis.annotated())
     if plot:
         from pcmdoe.reports.exchanger_plots import ua_figure
-        from pcmdoe.reports.style import save_figure
 
-        save_figure(ua_figure(analysis, arrangement), plot)
-        note(f"Wrote {plot}")
+        save_plot(plot, ua_figure(analysis, arrangement))
 
     totals, rows = summary(analysis), analysis.rows[analysis.trusted]
     streams = (("hot", hot_fluid, measured.hot), ("cold", cold_fluid, measured.cold))
@@ -132,7 +131,9 @@ def ua(
 @app.command()
 def correlation(
     runs: Annotated[Path, typer.Argument(metavar="RUNS", help="A table with a steady run a row.")],
-    plates: Annotated[int, typer.Option(min=3, max=1000, help="With the two end plates.")],
+    plates: Annotated[
+        int, typer.Option(metavar="N", min=3, max=1000, help="With the two end plates.")
+    ],
     length_m: Annotated[float, number("Of a plate, port to port.", 0.02, 10)],
     width_m: Annotated[float, number("Of a plate.", 0.01, 3)],
     gap_mm: Annotated[float, number("Between plates.", 0.2, 30)],
@@ -149,6 +150,8 @@ def correlation(
     ] = None,
     hot_properties_c: PropertiesAt = None,
     cold_properties_c: PropertiesAt = None,
+    temperature_sd_k: TemperatureSd = 0.1,
+    flow_sd_pct: FlowSd = 1.0,
     plot: Plot = None,
     out: Out = None,
     toml: Annotated[
@@ -165,9 +168,9 @@ def correlation(
     """
     from pcmdoe.physics.chevron import stack
     from pcmdoe.studies.files import write_atomically
-    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.correlation import fit_correlation
     from pcmdoe.studies.rig.streams import Fluid, read_log
+    from pcmdoe.studies.rig.ua import Sensors
 
     check_outputs([runs, Path(hot_fluid), Path(cold_fluid)], toml, table=out, plot=plot)
     if toml and toml.is_file():  # most likely the study itself
@@ -175,17 +178,15 @@ def correlation(
     log = read_log(runs, Fluid(hot_fluid, hot_properties_c), Fluid(cold_fluid, cold_properties_c))
     pattern = {"angle": chevron_deg, "enlargement": enlargement}
     pack = stack(plates, length_m, width_m, gap_mm / 1e3, counted=counted_plates.value, **pattern)
-    result = fit_correlation(log, pack, counted_plates.value, side.value if side else None)
+    sensors = Sensors(temperature_sd_k, flow_sd_pct)
+    result = fit_correlation(log, pack, counted_plates.value, sensors, side.value if side else None)
     warn(result.warnings)
     if out:
-        write_table(out, result.runs.annotated())
-        note(f"Wrote {out}")
+        save_table(out, result.runs.annotated())
     if plot:
         from pcmdoe.reports.exchanger_plots import correlation_figure
-        from pcmdoe.reports.style import save_figure
 
-        save_figure(correlation_figure(result), plot)
-        note(f"Wrote {plot}")
+        save_plot(plot, correlation_figure(result))
     if toml:
         write_atomically(toml, result.study_lines)
         note(f"Wrote {toml}")

@@ -8,6 +8,7 @@ import typer
 
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
 from pcmdoe.cli.options import AsJson, Plot, Settings, StudyArgument, check_outputs, number
+from pcmdoe.cli.saving import save_plot, save_table
 from pcmdoe.studies.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ _ORIGINS = {
 }
 
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="A table for each test.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="A table for each test.")]
 
 
 @app.command()
@@ -97,10 +98,8 @@ def calibrate(
         note(f"Wrote {path}")
     if plot:
         from pcmdoe.reports.rig_plots import calibration_figure
-        from pcmdoe.reports.style import save_figure
 
-        save_figure(calibration_figure(result), plot)
-        note(f"Wrote {plot}")
+        save_plot(plot, calibration_figure(result))
     document = _calibration_document(result)
     (print_json if as_json else _show_calibration)(document)
     warn(result.warnings)
@@ -187,7 +186,6 @@ def empirical(
     if replay is None and (out or initial_c is not None):
         raise InputError("--out and --initial-c belong to a replay. Add --replay INLET.")
 
-    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.rig.empirical import fit_empirical, predict
     from pcmdoe.studies.rig.store_log import read_store_log, read_store_logs
 
@@ -196,14 +194,11 @@ def empirical(
     fit = fit_empirical(measured, flow_m3_h, fan_heat_w, pressure_kpa * 1e3)
     prediction = predict(fit, read_store_log(replay), initial_c) if replay else None
     if out and prediction:
-        write_table(out, prediction.table())
-        note(f"Wrote {out}")
+        save_table(out, prediction.table())
     if plot:
         from pcmdoe.reports.rig_plots import empirical_figure
-        from pcmdoe.reports.style import save_figure
 
-        save_figure(empirical_figure(fit, prediction), plot)
-        note(f"Wrote {plot}")
+        save_plot(plot, empirical_figure(fit, prediction))
     document = _empirical_document(fit, prediction)
     (print_json if as_json else _show_empirical)(document)
     warn(document["warnings"])

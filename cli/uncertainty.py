@@ -9,12 +9,14 @@ import typer
 from pcmdoe.cli.console import cell, note, print_json, say, show_table, warn
 from pcmdoe.cli.options import (
     AsJson,
+    Plot,
     Scheduler,
     Settings,
     StudyArgument,
     WorkerCount,
     check_outputs,
 )
+from pcmdoe.cli.saving import save_plot, save_table
 from pcmdoe.studies.errors import InputError
 
 Summary = Mapping[str, Any]
@@ -38,14 +40,11 @@ def uncertainty(
     series: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the curves with their bands here.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the bands: .png, .svg or .pdf.")
-    ] = None,
+    plot: Plot = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Say how sure the responses of the study's starting design are, and what to measure."""
-    from pcmdoe.studies.inputs.writing import write_table
     from pcmdoe.studies.simulate import load_simulator
     from pcmdoe.studies.uncertainty.command import propagate_design
 
@@ -58,15 +57,13 @@ def uncertainty(
         simulator, samples=samples, sobol=sobol, workers=workers, scheduler=scheduler, tell=note
     )
     if series and found.bands:
-        write_table(series, found.bands.table)
-        note(f"Wrote {series}")
+        save_table(series, found.bands.table)
     if plot:
-        from pcmdoe.reports.band_plot import band_figure
-        from pcmdoe.reports.style import save_figure
+        from pcmdoe.reports.uncertainty_plots import band_figure
+        from pcmdoe.reports.wording import Names
 
         quantities = {each.name: vars(each) for each in model.series_quantities}
-        save_figure(band_figure(found.summary["bands"], quantities), plot)
-        note(f"Wrote {plot}")
+        save_plot(plot, band_figure(found.summary["bands"], Names(quantities)))
     if as_json:
         print_json(found.summary)
     else:

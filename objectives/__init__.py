@@ -1,4 +1,4 @@
-"""A design in, named responses out."""
+"""The applications, their responses, and how those are scored."""
 
 from pcmdoe.objectives.desirability import Criteria, Goal, Limit
 

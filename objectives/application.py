@@ -28,6 +28,25 @@ class Setup:
     """What was read from each file that `[conditions]` names, by its key."""
 
 
+@dataclass(frozen=True)
+class Answer:
+    """What an application says of a batch. A single value stands for every design."""
+
+    values: Mapping[str, Any]
+    """Each response, by name."""
+    cautions: Mapping[str, Any] = field(default_factory=dict)
+    """Each warning, and which designs it concerns."""
+    failures: Mapping[str, Any] = field(default_factory=dict)
+    """Each reason for having no responses that only a run shows, and which designs have it."""
+
+    def __or__(self, other: "Answer") -> "Answer":
+        return Answer(
+            {**self.values, **other.values},
+            {**self.cautions, **other.cautions},
+            {**self.failures, **other.failures},
+        )
+
+
 class Application(Model):
     """A model set up from a study file.
 
@@ -44,8 +63,8 @@ class Application(Model):
         self.setup = setup
 
     @abstractmethod
-    def respond(self, batch: "Batch") -> tuple[dict[str, Any], dict[str, Any]]:
-        """Responses by name, and for each warning the designs it concerns (scalars broadcast)."""
+    def respond(self, batch: "Batch") -> Answer:
+        """Run designs that have passed `refusals`."""
 
     def conflicts(self, batch: "Batch") -> dict[str, Any]:
         """For each way in which valid values can contradict each other, the designs that do."""
@@ -75,15 +94,18 @@ class Application(Model):
         table = np.full((len(designs), len(names)), np.nan)
         cautions = {}
         if len(valid):
-            values, concerns = self.respond(
-                Batch(self, designs.iloc[valid] if failures else designs)
-            )
+            answer = self.respond(Batch(self, designs.iloc[valid] if failures else designs))
             for column, name in enumerate(names):
-                table[valid, column] = values[name]
-            for text, rows in concerns.items():
-                if np.any(rows):
-                    cautions[text] = np.zeros(len(designs), dtype=bool)
-                    cautions[text][valid] = rows
+                table[valid, column] = answer.values[name]
+            for reason, rows in answer.failures.items():
+                failures |= dict.fromkeys(valid[np.broadcast_to(rows, len(valid))].tolist(), reason)
+            table[list(failures)] = np.nan
+            for text, rows in answer.cautions.items():
+                concerned = np.zeros(len(designs), dtype=bool)
+                concerned[valid] = rows
+                concerned[list(failures)] = False
+                if concerned.any():
+                    cautions[text] = concerned
         return Evaluation(pd.DataFrame(table, columns=names), cautions, failures)
 
     def single(self, design: Design) -> "Batch":

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-)
+from pcmdoe.physics.constants import DAY
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pcmdoe.objectives.application import Application, Batch
+from pcmdoe.objectives.application import Answer, Application, Batch
 from pcmdoe.objectives.keys import Quantity, Section, number, word
 from pcmdoe.objectives.model import Design
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 from pcmdoe.physics.cylinder import RAYLEIGH_RANGE, InsulatedCylinder
 from pcmdoe.physics.tank import (
     WATER_CP,
@@ -119,7 +116,7 @@ class HotWaterTank(Application):
     def tested_range(self) -> Mapping[str, tuple[float, float]]:
         return {"rayleigh": RAYLEIGH_RANGE}
 
-    def respond(self, batch: Batch) -> tuple[dict[str, Any], dict[str, Any]]:
+    def respond(self, batch: Batch) -> Answer:
         initial, end, ambient = _temperatures(batch)
         vessel, contents = _vessel(batch), _contents(batch)
         surface = vessel.surface(initial, ambient)
@@ -173,7 +170,7 @@ class HotWaterTank(Application):
             f"Cooling takes over {_SERIES_DAYS} days. The responses cover all of it; the time "
             "series stops there."
         ] = np.maximum(time, water_time) > _SERIES_DAYS * DAY
-        return values, cautions
+        return Answer(values, cautions)
 
     def series(self, design: Design) -> pd.DataFrame:
         """Both tanks, until the slower one reaches `end_c`."""

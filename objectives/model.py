@@ -1,4 +1,4 @@
-"""The seam under every study: a table of designs in, a table of responses out."""
+"""What a study asks of any model: to give responses for a table of designs."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from pcmdoe.objectives.application import Application, Batch, Setup
+from pcmdoe.objectives.application import Answer, Application, Batch, Setup
 from pcmdoe.objectives.keys import Quantity, Section
 from pcmdoe.objectives.model import Design
 from pcmdoe.objectives.slurry_keys import RESPONSES, SlurryConditions, SlurryDesign
@@ -21,9 +21,7 @@ from pcmdoe.physics.chevron import (
     pipe_pressure_drop,
     stack,
 )
-from pcmdoe.physics.constants import (
-    LITRE_PER_MINUTE,
-)
+from pcmdoe.physics.constants import LITRE_PER_MINUTE
 from pcmdoe.physics.fluid import Properties
 from pcmdoe.physics.liquids import EMULSION, Slurry
 from pcmdoe.physics.slurry_exchanger import Exchanger, Rating, rate, size
@@ -92,7 +90,7 @@ class SlurryExchanger(Application):
         in_use = {"conditions.nusselt_a": law.a, "conditions.nusselt_b": law.b}
         return super().nominal(key, {**in_use, **design})
 
-    def respond(self, batch: Batch) -> tuple[dict[str, Any], dict[str, Any]]:
+    def respond(self, batch: Batch) -> Answer:
         exchanger = self._exchanger(batch)
         rating = rate(exchanger)
         pack, state = exchanger.pack, rating.state
@@ -119,7 +117,7 @@ class SlurryExchanger(Application):
             "prandtl": rating.along_slurry(lambda passage: passage.fluid.prandtl),
             "water_reynolds": state.water.reynolds,
         }
-        return values, self._range_cautions(values) | self._use_cautions(batch, values)
+        return Answer(values, self._range_cautions(values) | self._use_cautions(batch, values))
 
     def _exchanger(self, batch: Batch) -> Exchanger:
         pack = stack(
@@ -193,7 +191,7 @@ class SlurryExchanger(Application):
         }
 
     def untested(self, design: Design) -> list[str]:
-        responses, _ = self.respond(self.single(design))
+        responses = self.respond(self.single(design)).values
         tested = _between(*self.correlation.prandtl)
         prandtl = f"Pr = {tested}, and this slurry has Pr = {responses['prandtl'][0]:.0f}"
         if self.own_correlation:

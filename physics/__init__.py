@@ -1,11 +1,14 @@
 """Materials, air and the stores. SI throughout, with temperatures in °C."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pcmdoe.physics.inlet import Room, cosine_day, room_loop, step
 from pcmdoe.physics.materials import LIBRARY, Material
 from pcmdoe.physics.plate_store import PlateStore
+
+if TYPE_CHECKING:
+    from pcmdoe.physics.simulation import History, simulate
 
 __all__ = [
     "LIBRARY",

@@ -9,9 +9,7 @@ from ht import turbulent_Gnielinski
 
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    STANDARD_PRESSURE,
-)
+from pcmdoe.physics.constants import STANDARD_PRESSURE
 from pcmdoe.physics.plate_store import PlateStore
 
 FAN_EFFICIENCY = 0.8

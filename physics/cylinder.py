@@ -6,10 +6,7 @@ import numpy as np
 
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    GRAVITY,
-    ZERO_CELSIUS,
-)
+from pcmdoe.physics.constants import GRAVITY, ZERO_CELSIUS
 from pcmdoe.physics.fluid import Properties
 
 RAYLEIGH_RANGE = (0.1, 1e12)

@@ -8,9 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 
 MAX_STEPS = 2_000_000
 FAN_OFF = 0.05
@@ -58,7 +56,7 @@ class Replay:
     outlet: Floats
     surface: Floats
     power: Floats
-    """W, positive when the air is cooled, net of fan heat."""
+    """W taken from the air, less what the fan gives it."""
     stored: Floats
     """Since the start, J."""
 

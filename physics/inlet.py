@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 
 STEP_INTERVAL = 30.0
 ROOM_INTERVAL = 60.0
@@ -27,7 +24,7 @@ class Room:
     outside: Values = 40.0
     """°C."""
     ventilation: Values = 0.0
-    """W/K; runs only while the room is hotter than outside."""
+    """W/K; off until the room passes `outside`."""
 
     def unaided_temperature(self, initial: Values, time: Values) -> Floats:
         """The same room without the store."""

@@ -81,8 +81,8 @@ class Material:
         return solid * above + fraction * (self.latent + (liquid - solid) * above)
 
 
-# RT27 is from Dolado (2011). The others are sigmoid fits, within about 0.1 in liquid fraction, to
-# the makers' curves as digitised by Barz, Bres and Emhofer (2022).
+# RT27 is from Dolado (2011). Barz, Bres and Emhofer (2022) digitised the other makers' curves; each
+# sigmoid here stays within about 0.1 of that curve's liquid fraction.
 LIBRARY: dict[str, Material] = {
     material.name: material
     for material in (

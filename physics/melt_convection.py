@@ -3,9 +3,7 @@
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    GRAVITY,
-)
+from pcmdoe.physics.constants import GRAVITY
 from pcmdoe.physics.materials import Material
 
 
@@ -29,7 +27,7 @@ def cavity_factor(depth: Values, height: Values) -> Values:
 
 
 def melt_buoyancy(material: Material, above_melt: Floats) -> Floats:
-    """`buoyancy_factor` for air so far above the melting point, with the apparent cp midway."""
+    """`buoyancy_factor` for air so far above `melt`; cp is the curve's slope half-way there."""
     if material.viscosity is None or material.expansion is None:
         return np.zeros_like(above_melt)
     density = material.liquid_density or material.density

@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 from pcmdoe.physics import kernel
 from pcmdoe.physics.arrays import Floats, Values
 from pcmdoe.physics.channel import AirSide, air_side
-from pcmdoe.physics.constants import (
-    STANDARD_PRESSURE,
-)
+from pcmdoe.physics.constants import STANDARD_PRESSURE
 from pcmdoe.physics.discretisation import (
     Scales,
     allowance,
@@ -70,7 +68,7 @@ class History:
 
     @property
     def power(self) -> Floats:
-        """W, positive when the air is cooled, net of fan heat."""
+        """W taken from the air, less what the fan gives it."""
         return np.asarray(self.air.capacity)[..., None] * (self.inlet - self.outlet)
 
 

@@ -1,4 +1,4 @@
-"""A finished study in, figures and one HTML page out."""
+"""Draws the results of studies and rig analyses: figures, and report.html."""
 
 from pcmdoe.reports.page import write_report
 

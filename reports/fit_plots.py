@@ -1,15 +1,15 @@
 """What the classical surfaces say matters, and how well they fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from pcmdoe.doe import Choice
 from pcmdoe.reports import panels
+from pcmdoe.reports.bars import LOWERS, RAISES, bars
 from pcmdoe.reports.panels import Key, Panel, Plot, columns_for, dots, finish, new_axes
-from pcmdoe.reports.style import BLUE, GREY, INK, ORANGE, literal
+from pcmdoe.reports.style import BLUE, INK
 from pcmdoe.reports.views import shown_responses
 from pcmdoe.reports.wording import Names, fixed, is_missing, listed, number
 from pcmdoe.studies.finished import FinishedStudy
@@ -19,36 +19,7 @@ SIGNIFICANT = 0.05
 _MOST_EFFECTS = 6
 _MOST_RESIDUAL_ROWS = 5
 _OUTLIER = 3
-_RAISES, _LOWERS = Key("Raises the response", BLUE, "area"), Key("Lowers it", ORANGE, "area")
 _NOISE = Key("Not told from noise (p above 0.05)", "#c3c9d0", "area")
-
-
-def bars(
-    columns: int, axis: str, rows: Sequence[tuple[str, float, str, str]], slots: int, longest: float
-) -> Axes:
-    """A bar for each name, length, note and colour. Names go above the bars, where they fit."""
-    axes = new_axes(columns, axis, left=0.12, height=0.6 + 0.31 * slots)
-    room = 46 if columns == 3 else 68
-    for place, (name, length, note, colour) in enumerate(rows):
-        axes.barh(place + 0.22, length, 0.32, color=colour, linewidth=0)
-        axes.text(0, place - 0.06, literal(_shortened(name, room)))
-        axes.text(length + 0.02 * longest, place + 0.25, note, va="center", color=GREY, size=8.5)
-    axes.set(ylim=(slots - 0.45, -0.5), xlim=(0, 1.2 * longest), yticks=[])
-    axes.spines["left"].set_visible(False)
-    axes.grid(False)
-    return axes
-
-
-def _shortened(name: str, room: int) -> str:
-    """Both factors of an interaction stay in sight, and so does the end of a name like x_12."""
-    parts = name.split(" × ", 1)
-    each = max(room // 2, room - min(map(len, parts))) - 3 if len(parts) == 2 else room
-
-    def cut(part: str) -> str:
-        tail = "" if " " in part else part[-5:]
-        return part if len(part) <= each + 2 else f"{part[: each - len(tail)].rstrip()}…{tail}"
-
-    return " × ".join(map(cut, parts))
 
 
 def _ranked_effects(study: FinishedStudy, names: Names, name: str) -> list[tuple[str, float, str]]:
@@ -69,14 +40,14 @@ def effects_plot(study: FinishedStudy, names: Names) -> Plot | None:
         return None
     columns, slots = columns_for(len(shown)), max(len(ranked[name]) for name in shown)
     longest = max(abs(ranked[name][0][1]) for name in shown)
-    drawn, keys = [], [_RAISES, _LOWERS]
+    drawn, keys = [], [RAISES, LOWERS]
     for name in shown:
         checks, rows = study.surfaces.diagnostics[name], []
         by_t = checks["effect_measure"] == "t"
         for label, size, term in ranked[name]:
-            key = _RAISES if size > 0 else _LOWERS
+            key = RAISES if size > 0 else LOWERS
             if by_t and checks["p_values"][term] > SIGNIFICANT:
-                key, keys = _NOISE, [_RAISES, _LOWERS, _NOISE]
+                key, keys = _NOISE, [RAISES, LOWERS, _NOISE]
             rows.append((label, abs(size), "+" * (size > 0) + fixed(size, 2 - by_t), key.colour))
         axis = "Size of t" if by_t else "Size of the standardised effect"
         reach = max(rows[0][1], 3) if by_t else min(longest, max(rows[0][1], 1.2))

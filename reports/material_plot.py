@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from pcmdoe.physics.materials import Material
 from pcmdoe.physics.stored_heat import water_heat
-from pcmdoe.reports.style import BLUE, GREY, RED, theme
+from pcmdoe.reports.style import BLUE, GREY, RED, literal, theme
 
 
 @theme()
@@ -29,7 +29,7 @@ def material_figure(material: Material, low: float, high: float) -> Figure:
         water = water_heat(low, high) / material.density / 1e3
         heat.plot([low, high], [0, water], ":", color=GREY, label="The same volume of water")
     heat.legend(loc="best")
-    heat.set_title(material.name, parse_math=False)
+    heat.set_title(literal(material.name))
     heat.set(ylabel=f"Enthalpy above {low:g} °C (kJ/kg of PCM)", xlim=(low, high))
     melted.set(xlabel="Temperature (°C)", ylabel="Liquid fraction (–)", ylim=(-0.05, 1.05))
     return figure

@@ -6,9 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal, theme
 from pcmdoe.studies.rig.calibration import Calibration, errors
 from pcmdoe.studies.rig.empirical import EmpiricalFit, Prediction

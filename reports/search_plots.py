@@ -1,5 +1,8 @@
 """Every run of a study: the search's progress, the trade-offs and the tested range."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -25,6 +28,11 @@ def _by_feasibility(study: FinishedStudy) -> list[tuple[Key, pd.DataFrame]]:
         return [(Key("Run", SKY, "dot"), runs)]
     groups = [(_BREAKS, runs[~runs["feasible"]]), (_MEETS, runs[runs["feasible"]])]
     return [(key, group) for key, group in groups if len(group)]
+
+
+def _marks(study: FinishedStudy) -> list[tuple[Key, Mapping[str, Any]]]:
+    classical = panels.LANDMARKS["surface_optimum"]
+    return [(key, design) for key, design in landmarks(study.result) if key != classical]
 
 
 def progress_plot(study: FinishedStudy) -> Plot | None:
@@ -75,7 +83,7 @@ def front_plot(study: FinishedStudy, names: Names) -> Plot | None:
     # The set reaches to absurd designs, which would squeeze the useful ones into a corner.
     if (accepted := front["desirability"] > 0).sum() >= _FEWEST_ACCEPTED:
         front = front[accepted]
-    marks = [(k, d) for k, d in landmarks(study.result) if k != panels.LANDMARKS["surface_optimum"]]
+    marks = _marks(study)
     for goal in shown:
         x, y = goal.response, first.response
         axes = new_axes(columns, names.axis(x), names.axis(y))
@@ -108,7 +116,7 @@ def similarity_plot(study: FinishedStudy, names: Names) -> Plot | None:
     if not (checks := study.result["similarity"]):
         return None
     runs, columns, drawn = _finished(study), columns_for(len(checks)), []
-    marks = [(k, d) for k, d in landmarks(study.result) if k != panels.LANDMARKS["surface_optimum"]]
+    marks = _marks(study)
     inside = np.ones(len(runs), dtype=bool)
     for name, check in checks.items():
         axes = new_axes(columns, f"{names.label(name)} (–)", _D_AXIS, height=2.1)

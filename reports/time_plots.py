@@ -8,11 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
+from pcmdoe.objectives.plates.traces import first_reached
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 from pcmdoe.reports.panels import Key, Panel, Plot, finish, level, line, new_axes
 from pcmdoe.reports.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from pcmdoe.reports.wording import Names, amount, number
@@ -112,11 +110,14 @@ def shown_until(study: FinishedStudy) -> float:
     return min(time.iloc[-1], max(_AFTER_TRIP * tripped, 300)) if tripped else time.iloc[-1]
 
 
+def time_unit(end: float) -> tuple[str, float]:
+    """The unit of an axis that ends at `end` seconds, and its length in seconds."""
+    return ("days", DAY) if end > _MANY_DAYS else ("h", HOUR) if end > 2 * HOUR else ("min", 60)
+
+
 def time_axes(columns: int, end: float, y: str) -> tuple[Axes, float]:
     """Axes from 0 to `end` seconds, and the seconds in their unit of time."""
-    unit, seconds = (
-        ("days", DAY) if end > _MANY_DAYS else ("h", HOUR) if end > 2 * HOUR else ("min", 60)
-    )
+    unit, seconds = time_unit(end)
     axes = new_axes(columns, f"Time ({unit})", y, height=2.3)
     axes.set_xlim(0, end / seconds)
     if end in (DAY, 3 * DAY):
@@ -175,10 +176,8 @@ def _extremes(values: Floats) -> Any:
 
 def _crossing(series: pd.DataFrame, name: str, limit: float) -> float | None:
     """Seconds until the curve first rises to `limit`."""
-    values = series[name].to_numpy()
-    row = int((values >= limit).argmax())
-    pair = slice(row - 1, row + 1)
-    return float(np.interp(limit, values[pair], series["time_s"].to_numpy()[pair])) if row else None
+    (moment,) = first_reached(series["time_s"].to_numpy(), series[name].to_numpy()[None] - limit)
+    return float(moment) if moment > 0 else None
 
 
 def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:

@@ -1,21 +1,26 @@
-"""How far the recommendation's responses move with its uncertain inputs."""
+"""How far a design's responses move with its uncertain inputs."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from pcmdoe.physics.arrays import Floats
 from pcmdoe.reports import panels
-from pcmdoe.reports.fit_plots import bars
+from pcmdoe.reports.bars import LOWERS, RAISES, bars
 from pcmdoe.reports.panels import Key, Plot, columns_for, finish, line
-from pcmdoe.reports.style import BLUE, ORANGE, PALE_BLUE
-from pcmdoe.reports.time_plots import shown_until, time_axes
+from pcmdoe.reports.style import BLUE, PALE_BLUE, literal, theme
+from pcmdoe.reports.time_plots import shown_until, time_axes, time_unit
 from pcmdoe.reports.wording import Names, counted, fixed, listed
 from pcmdoe.studies.finished import FinishedStudy
+from pcmdoe.studies.uncertainty.statistics import LINEAR_ENOUGH
 
-_LINEAR_ENOUGH = 0.7  # R² of the regression on the inputs
+_ENDS = ("nominal", "low", "high")
 _MOST_INPUTS = 4
 _MOST_RESPONSES = 6
+_NOMINAL, _BAND = Key("Inputs as stated", BLUE), Key("95 % of the samples", PALE_BLUE, "area")
 
 
 def uncertainty_plots(study: FinishedStudy, names: Names) -> list[Plot]:
@@ -23,6 +28,33 @@ def uncertainty_plots(study: FinishedStudy, names: Names) -> list[Plot]:
         return []
     plots = [_bands(study, uncertainty["bands"], names), _causes(study, uncertainty, names)]
     return [plot for plot in plots if plot]
+
+
+@theme()
+def band_figure(bands: Mapping[str, Any], names: Names) -> Figure:
+    """The bands as a figure of their own. `bands` is as in result.json."""
+    time, curves = np.array(bands["time_s"]), bands["curves"]
+    unit, seconds = time_unit(time[-1])
+    figure = Figure(figsize=(7, 0.8 + 2.2 * len(curves)), layout="constrained")
+    rows = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, curve) in zip(rows, curves.items(), strict=True):
+        _draw_band(axes, time / seconds, *(np.array(curve[k], float) for k in _ENDS))
+        axes.set_ylabel(literal(names.axis(name)))
+    rows[-1].set_xlabel(f"Time ({unit})")
+    figure.legend(
+        [rows[0].lines[0], rows[0].collections[0]],
+        [_NOMINAL.label, f"Central 95 % of {bands['samples']} samples"],
+        loc="outside upper center",
+        ncols=2,
+        frameon=False,
+    )
+    return figure
+
+
+def _draw_band(axes: Axes, time: Floats, nominal: Floats, low: Floats, high: Floats) -> None:
+    axes.fill_between(time, low, high, color=_BAND.colour, linewidth=0)
+    line(axes, time, nominal, _NOMINAL, linewidth=1.2)
+    axes.set_xlim(time[0], time[-1])  # a period's band is of three days within it
 
 
 def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) -> Plot | None:
@@ -33,12 +65,10 @@ def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) 
     if shown.sum() < 2:
         return None
     time, columns, drawn, widths = time[shown], columns_for(len(bands["curves"])), [], []
-    nominal, band = Key("Inputs as stated", BLUE), Key("95 % of the samples", PALE_BLUE, "area")
     for name, curves in bands["curves"].items():
         axes, seconds = time_axes(columns, time[-1], names.axis(name))
-        middle, low, high = (np.array(curves[k], float)[shown] for k in ("nominal", "low", "high"))
-        axes.fill_between(time / seconds, low, high, color=band.colour, linewidth=0)
-        line(axes, time / seconds, middle, nominal, linewidth=1.2)
+        middle, low, high = (np.array(curves[k], float)[shown] for k in _ENDS)
+        _draw_band(axes, time / seconds, middle, low, high)
         drawn.append(finish(axes, names.label(name)))
         widths.append(
             f"{names.difference(name, np.nanmax(high - low))} for the {names.inline(name)}"
@@ -47,7 +77,7 @@ def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) 
         f"From {counted(bands['samples'], 'sample')}, moment by moment. At its widest the band "
         f"spans {listed(widths)}."
     )
-    return Plot("The curves with their uncertainty", caption, drawn, columns, [nominal, band])
+    return Plot("The curves with their uncertainty", caption, drawn, columns, [_NOMINAL, _BAND])
 
 
 def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) -> Plot | None:
@@ -64,7 +94,6 @@ def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) 
     if not (shown := varying[:_MOST_RESPONSES]):
         return None
     columns, slots = columns_for(len(shown)), max(len(ranked[name]) for name in shown)
-    raises, lowers = Key("Raises the response", BLUE, "area"), Key("Lowers it", ORANGE, "area")
     drawn = []
     for name in shown:
         rows = [
@@ -72,7 +101,7 @@ def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) 
                 inputs[key]["label"],
                 abs(size),
                 "+" * (size > 0) + fixed(size, 2),
-                (raises if size > 0 else lowers).colour,
+                (RAISES if size > 0 else LOWERS).colour,
             )
             for key, size in ranked[name]
         ]
@@ -89,7 +118,7 @@ def _causes(study: FinishedStudy, uncertainty: Mapping[str, Any], names: Names) 
             f"deviation of {names.inline(shown[0])} from {names.amount(shown[0], lead['sd'], 2)} "
             f"to {names.amount(shown[0], halved[key], 2)}."
         )
-    if bent := [names.inline(n) for n in shown if (spreads[n]["r2"] or 0) < _LINEAR_ENOUGH]:
-        caption += f" Do not rely on the ranking for {listed(bent)}: R² is below {_LINEAR_ENOUGH}."
+    if bent := [names.inline(n) for n in shown if (spreads[n]["r2"] or 0) < LINEAR_ENOUGH]:
+        caption += f" Do not rely on the ranking for {listed(bent)}: R² is below {LINEAR_ENOUGH}."
     caption += panels.left_out(len(shown), len(varying))
-    return Plot("Where the uncertainty comes from", caption, drawn, columns, [raises, lowers])
+    return Plot("Where the uncertainty comes from", caption, drawn, columns, [RAISES, LOWERS])

@@ -1,7 +1,24 @@
 """The study file, users' tables and the stages of a run."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pcmdoe.studies.errors import InputError
+    from pcmdoe.studies.finished import FinishedStudy, open_study
+    from pcmdoe.studies.run import run_study
+    from pcmdoe.studies.simulate import Simulation, load_simulator
+    from pcmdoe.studies.study import load_study
+
+__all__ = [
+    "FinishedStudy",
+    "InputError",
+    "Simulation",
+    "load_simulator",
+    "load_study",
+    "open_study",
+    "run_study",
+]
 
 # Imported on first use: the command line passes through here, and must start quickly.
 _HOMES = {
@@ -13,7 +30,6 @@ _HOMES = {
     "open_study": "finished",
     "run_study": "run",
 }
-__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pcmdoe.doe import MAX_FACTORS, Choice, Factor, Range
+from pcmdoe.doe import Choice, Factor, Range
+from pcmdoe.doe.plans import MAX_FACTORS
 from pcmdoe.objectives.keys import Key
 from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.schema import FactorSection, validate

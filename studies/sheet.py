@@ -15,7 +15,7 @@ from pcmdoe.studies.inputs.writing import write_table
 from pcmdoe.studies.models import read_top
 from pcmdoe.studies.schema import PlanSection, SurfacesSection, validate
 from pcmdoe.studies.study import model_and_factors, plan_options
-from pcmdoe.surrogates import check_plan
+from pcmdoe.surrogates.fitting import check_plan
 
 
 def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> pd.DataFrame:

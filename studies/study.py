@@ -34,7 +34,8 @@ from pcmdoe.studies.models import build_model, read_top
 from pcmdoe.studies.schema import PlanSection, SearchSection, SurfacesSection, Top, validate
 from pcmdoe.studies.surfaces import Fitting
 from pcmdoe.studies.uncertainty.section import EXAMPLE, Uncertainty, read_uncertainty
-from pcmdoe.surrogates import TRANSFORMS, check_plan
+from pcmdoe.surrogates.fitting import check_plan
+from pcmdoe.surrogates.transforms import TRANSFORMS
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,7 @@ import pandas as pd
 from pcmdoe.doe import Factor
 from pcmdoe.objectives.model import Evaluation, Model
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    ZERO_CELSIUS,
-)
+from pcmdoe.physics.constants import ZERO_CELSIUS
 from pcmdoe.surrogates import Surface, diagnose, fit_surface
 
 

@@ -7,22 +7,17 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from pcmdoe.objectives.application import Application, Batch, Setup
+from pcmdoe.objectives.application import Answer, Application, Batch, Setup
 from pcmdoe.objectives.keys import Quantity
-from pcmdoe.objectives.model import Design, Evaluation
+from pcmdoe.objectives.model import Design
 from pcmdoe.objectives.plates.cost import cost_summary, investment
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    HOUR,
-    STANDARD_PRESSURE,
-)
+from pcmdoe.physics.constants import HOUR, STANDARD_PRESSURE
 from pcmdoe.physics.families import shell_warning
 from pcmdoe.physics.inlet import Inlet, even_times
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.physics.plate_store import SHELLS, PlateStore, Shell
 from pcmdoe.physics.simulation import History, compile_kernel, simulate
-
-Findings = tuple[dict[str, Any], dict[str, Any]]
 
 PEAK_POWER = Quantity("peak_power_w", "Peak power", "W")
 MEAN_POWER = Quantity("mean_power_w", "Mean power", "W")
@@ -84,7 +79,7 @@ class PlateApplication(Application):
         """What feeds the store, and the temperature at which it starts."""
 
     @abstractmethod
-    def read(self, batch: Batch, history: History) -> Findings:
+    def read(self, batch: Batch, history: History) -> Answer:
         """The application's own responses and warnings."""
 
     @property
@@ -119,26 +114,10 @@ class PlateApplication(Application):
             casing_ambient=batch["conditions.casing_ambient_c"],
         )
 
-    def evaluate(self, designs: pd.DataFrame) -> Evaluation:
-        evaluation = super().evaluate(designs)
-        if (unfinished := evaluation.cautions.get(_TOO_LONG)) is None:
-            return evaluation
-        evaluation.responses.loc[unfinished] = np.nan
-        kept = {text: rows & ~unfinished for text, rows in evaluation.cautions.items()}
-        return Evaluation(
-            evaluation.responses,
-            {text: rows for text, rows in kept.items() if rows.any()},
-            {
-                **evaluation.failures,
-                **dict.fromkeys(np.flatnonzero(unfinished).tolist(), _TOO_LONG),
-            },
-        )
-
-    def respond(self, batch: Batch) -> Findings:
+    def respond(self, batch: Batch) -> Answer:
         store = build_store(batch)
         history = self.history(batch, store)
         air, footprint = history.air, store.width * store.length
-        own_values, own_cautions = self.read(batch, history)
         values = {
             "width_m": store.width,
             "height_m": store.height,
@@ -155,7 +134,9 @@ class PlateApplication(Application):
             "conductivity_ratio": history.conductivity_ratio.max(axis=1),
             "energy_residual": history.energy_residual,
         }
-        return values | own_values, own_cautions | _stretches(batch, store, history)
+        # The application's own values may replace these, and its warnings come first.
+        own = Answer(values) | self.read(batch, history)
+        return own | Answer({}, _stretches(batch, store, history), {_TOO_LONG: ~history.finished})
 
     def series(self, design: Design) -> pd.DataFrame:
         single = self.single(design)
@@ -263,7 +244,6 @@ def _stretches(batch: Batch, store: PlateStore, history: History) -> dict[str, A
         "plates. Add mass, or use shorter or thinner plates.": store.width < 10 * store.gap,
         "This design needs a finer grid than the solver has, so the outlet may be more than 0.2 K "
         "off. Raise the flow, widen the gap or narrow the range of temperature.": ~history.resolved,
-        _TOO_LONG: ~history.finished,
         "The fan alone warms the air by more than 5 K. Set fan_heat_w for a fan that suits this "
         "flow.": store.fan_heat > 5 * air.capacity,
     }

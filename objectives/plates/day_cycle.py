@@ -8,25 +8,15 @@ from typing import Any, ClassVar, cast
 import numpy as np
 from pydantic import field_validator
 
-from pcmdoe.objectives.application import Batch, Setup
+from pcmdoe.objectives.application import Answer, Batch, Setup
 from pcmdoe.objectives.climate import Climate
 from pcmdoe.objectives.keys import Quantity, Section, number, setting
 from pcmdoe.objectives.model import Design
-from pcmdoe.objectives.plates.base import (
-    MEAN_POWER,
-    MELTED,
-    PEAK_POWER,
-    Findings,
-    PlateApplication,
-)
+from pcmdoe.objectives.plates.base import MEAN_POWER, MELTED, PEAK_POWER, PlateApplication
 from pcmdoe.objectives.plates.sections import PlateConditions, PlateCost, PlateDesign, temperature
 from pcmdoe.objectives.plates.traces import best_window_mean, interval_means, share_above_zero
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-    KILOWATT_HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR, KILOWATT_HOUR
 from pcmdoe.physics.inlet import DAY_INTERVAL, Inlet, cosine_day, logged
 from pcmdoe.physics.simulation import MAX_CYCLES, History
 
@@ -107,7 +97,7 @@ class FreeCooling(PlateApplication):
         """The share of each interval in which the outlet air is used."""
         return np.ones(len(time) - 1)
 
-    def read(self, batch: Batch, history: History) -> Findings:
+    def read(self, batch: Batch, history: History) -> Answer:
         time, power = history.time, history.power
         day_starts = np.arange(0, len(time) - 1, round(DAY / time[1]))
         most_solid = np.minimum.reduceat(history.liquid_fraction, day_starts, axis=1)
@@ -143,7 +133,7 @@ class FreeCooling(PlateApplication):
                 values["melted_pct"] < 10
             ),
         }
-        return values, cautions
+        return Answer(values, cautions)
 
     def remarks(self, design: Design, responses: Mapping[str, float]) -> list[str]:
         remarks, outlet = super().remarks(design, responses), responses["max_outlet_c"]

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, cast
 import numpy as np
 import pandas as pd
 
-from pcmdoe.objectives.application import Batch
+from pcmdoe.objectives.application import Answer, Batch
 from pcmdoe.objectives.keys import Quantity, Section, number, setting
 from pcmdoe.objectives.model import Design
-from pcmdoe.objectives.plates.base import MELTED, Findings, PlateApplication
+from pcmdoe.objectives.plates.base import MELTED, PlateApplication
 from pcmdoe.objectives.plates.sections import (
     MAX_HOURS,
     PlateConditions,
@@ -20,9 +20,7 @@ from pcmdoe.objectives.plates.sections import (
 from pcmdoe.objectives.plates.traces import at_time, first_reached
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import Inlet, Room, room_loop
 from pcmdoe.physics.simulation import History
 
@@ -65,7 +63,7 @@ class RoomBackup(PlateApplication):
         inlet = room_loop(_room(batch), hours, offset=batch["conditions.inlet_offset_k"])
         return inlet, batch["conditions.initial_c"]
 
-    def read(self, batch: Batch, history: History) -> Findings:
+    def read(self, batch: Batch, history: History) -> Answer:
         time, end = history.time, history.time[-1]
         with_store = history.inlet - batch["conditions.inlet_offset_k"][:, None]
         without = _unaided(batch, time)
@@ -89,7 +87,7 @@ class RoomBackup(PlateApplication):
         # After the trip the load is off, so the hotter hours that follow say nothing of the design.
         tripped = np.maximum.accumulate(with_store, axis=1) > batch["conditions.trip_c"][:, None]
         values["conductivity_ratio"] = np.where(tripped, 1, history.conductivity_ratio).max(axis=1)
-        return values, cautions
+        return Answer(values, cautions)
 
     @property
     def series_quantities(self) -> Sequence[Quantity]:
@@ -109,8 +107,8 @@ class RoomBackup(PlateApplication):
     def assumptions(self) -> list[str]:
         return [
             "The room is one well-mixed heat capacity with a constant load and walls that pass no "
-            "heat. The default capacity and starting temperature are assumed. Ventilation runs "
-            "only while the room is hotter than outside.",
+            "heat. The default capacity and starting temperature are assumed. Ventilation starts "
+            "when the room passes the outside temperature.",
             *super().assumptions(),
         ]
 

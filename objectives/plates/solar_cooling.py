@@ -5,17 +5,13 @@ from typing import ClassVar, cast
 import numpy as np
 from pydantic import field_validator
 
-from pcmdoe.objectives.application import Batch
+from pcmdoe.objectives.application import Answer, Batch
 from pcmdoe.objectives.keys import Quantity, Section, number, setting
-from pcmdoe.objectives.plates.base import Findings
 from pcmdoe.objectives.plates.day_cycle import DayConditions, FreeCooling
 from pcmdoe.objectives.plates.sections import temperature
 from pcmdoe.objectives.plates.traces import interval_means
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 from pcmdoe.physics.simulation import History
 
 
@@ -51,8 +47,7 @@ class SolarCooling(FreeCooling):
         hours_run = days * (end - start) + np.clip(clock, start, end)
         return np.diff(hours_run) / time[1]
 
-    def read(self, batch: Batch, history: History) -> Findings:
-        values, cautions = super().read(batch, history)
+    def read(self, batch: Batch, history: History) -> Answer:
         in_use = self.in_use(history.time)
         reference, loss = batch["conditions.cop_reference_c"], batch["conditions.cop_loss_pct_k"]
 
@@ -63,7 +58,7 @@ class SolarCooling(FreeCooling):
 
         with_store, without = mean_cop(history.outlet), mean_cop(history.inlet)
         ratio = np.divide(with_store, without, out=np.full(batch.size, np.nan), where=without > 0)
-        values |= {
+        values = {
             "mean_cop": with_store,
             "mean_cop_without_store": without,
             "cop_gain_pct": 100 * (ratio - 1),
@@ -72,7 +67,7 @@ class SolarCooling(FreeCooling):
             "Without the store the chiller's COP is 0, so cop_gain_pct has no value. Check "
             "conditions.cop_reference_c and conditions.cop_loss_pct_k."
         )
-        return values, cautions | {stalled: without <= 0}
+        return super().read(batch, history) | Answer(values, {stalled: without <= 0})
 
     def assumptions(self) -> list[str]:
         return [

@@ -5,9 +5,9 @@ from typing import ClassVar, cast
 
 import numpy as np
 
-from pcmdoe.objectives.application import Batch, Setup
+from pcmdoe.objectives.application import Answer, Batch, Setup
 from pcmdoe.objectives.keys import Quantity, Section, setting
-from pcmdoe.objectives.plates.base import MEAN_POWER, PEAK_POWER, Findings, PlateApplication
+from pcmdoe.objectives.plates.base import MEAN_POWER, PEAK_POWER, PlateApplication
 from pcmdoe.objectives.plates.sections import (
     MAX_HOURS,
     PlateConditions,
@@ -17,9 +17,7 @@ from pcmdoe.objectives.plates.sections import (
 )
 from pcmdoe.objectives.plates.traces import at_time, first_reached
 from pcmdoe.physics.arrays import Values
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import STEP_INTERVAL, Inlet, logged, step
 from pcmdoe.physics.simulation import History
 
@@ -79,7 +77,7 @@ class StepTest(PlateApplication):
         base = np.nan_to_num(batch["conditions.inlet_c"]) + batch["conditions.inlet_offset_k"]
         return Inlet(inlet.shape, inlet.interval, base), batch["conditions.initial_c"]
 
-    def read(self, batch: Batch, history: History) -> Findings:
+    def read(self, batch: Batch, history: History) -> Answer:
         time, power = history.time, history.power
         window = min(self.conditions.window_h * HOUR, time[-1])
         midrange = (history.inlet.min(axis=1) + history.inlet.max(axis=1)) / 2
@@ -105,4 +103,4 @@ class StepTest(PlateApplication):
             "The test is shorter than conditions.window_h, so mean_power_w is the mean of the "
             "whole test.": window < self.conditions.window_h * HOUR * (1 - 1e-9),
         }
-        return values, cautions
+        return Answer(values, cautions)

@@ -11,7 +11,7 @@ from pcmdoe.physics.materials import LIBRARY, Material
 
 Pair = tuple[float | None, float | None]
 _NEEDED = ("width_k", "latent_kj_kg", "cp_kj_kg_k", "density_kg_m3", "conductivity_w_m_k")
-_MAKERS = "sigmoid fit to the maker's curve, as digitised by Barz, Bres and Emhofer (2022)"
+_MAKERS = "sigmoid fit to the maker's curve in Barz, Bres and Emhofer (2022)"
 
 
 @dataclass(frozen=True)

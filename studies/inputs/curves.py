@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from pcmdoe.objectives.material_keys import MATERIAL_KEYS
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    ZERO_CELSIUS,
-)
+from pcmdoe.physics.constants import ZERO_CELSIUS
 from pcmdoe.physics.curves import CurveError, Trace, Transition, decompose
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.tables import Table, read_table

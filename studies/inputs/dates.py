@@ -8,9 +8,7 @@ from datetime import date
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-)
+from pcmdoe.physics.constants import DAY
 from pcmdoe.studies.inputs.cells import CellError, quote
 
 MONTHS = (

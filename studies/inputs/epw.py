@@ -16,9 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.cells import BETWEEN_CELLS, DELIMITERS, CellError, Column, quote
 from pcmdoe.studies.inputs.delimited import lines

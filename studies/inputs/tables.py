@@ -10,9 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.inputs import delimited, workbooks
 from pcmdoe.studies.inputs.cells import (

@@ -11,10 +11,7 @@ import numpy as np
 
 from pcmdoe.objectives.climate import Climate
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.inputs.dates import MONTHS
 from pcmdoe.studies.inputs.epw import is_epw, parse_epw

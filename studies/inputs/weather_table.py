@@ -5,10 +5,7 @@ from datetime import date
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    DAY,
-    ZERO_CELSIUS,
-)
+from pcmdoe.physics.constants import DAY, ZERO_CELSIUS
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.inputs.cells import fold
 from pcmdoe.studies.inputs.tables import ELAPSED_COLUMNS, TIME_COLUMNS, Table

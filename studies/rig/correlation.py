@@ -99,10 +99,10 @@ class Correlation:
 
 
 def fit_correlation(
-    log: Log, pack: Pack, counted_plates: CountedPlates, side: Side | None = None
+    log: Log, pack: Pack, counted_plates: CountedPlates, sensors: Sensors, side: Side | None
 ) -> Correlation:
     """The other side follows Martin's law. By default the more viscous stream is fitted."""
-    runs = analyse(log, "counterflow", Sensors())
+    runs = analyse(log, "counterflow", sensors)
     with np.errstate(all="ignore"):
         hot = _passage(runs, "hot", log.hot, pack)
         cold = _passage(runs, "cold", log.cold, pack)

@@ -8,9 +8,7 @@ import pandas as pd
 
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.empirical import FAN_OFF, EmpiricalStore, Replay
 from pcmdoe.physics.empirical_fit import (
     CurveFit,

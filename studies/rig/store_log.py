@@ -9,9 +9,7 @@ import numpy as np
 from pcmdoe.objectives.keys import COLDEST, HOTTEST
 from pcmdoe.objectives.plates.sections import MAX_HOURS
 from pcmdoe.physics.arrays import Floats, Values
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import STEP_INTERVAL
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.inputs.tables import TIME_COLUMNS, Table, read_table

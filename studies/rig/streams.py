@@ -7,10 +7,7 @@ import numpy as np
 
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
-from pcmdoe.physics.constants import (
-    HOUR,
-    LITRE_PER_MINUTE,
-)
+from pcmdoe.physics.constants import HOUR, LITRE_PER_MINUTE
 from pcmdoe.physics.fluid import Properties
 from pcmdoe.physics.liquids import LIQUIDS, Liquid
 from pcmdoe.physics.ua import Readings

@@ -28,8 +28,8 @@ _TOO_UNCERTAIN = (
 class Sensors:
     """One standard deviation of each sensor; they err independently."""
 
-    temperature_sd_k: float = 0.1
-    flow_sd_pct: float = 1.0
+    temperature_sd_k: float
+    flow_sd_pct: float
 
 
 @dataclass(frozen=True)

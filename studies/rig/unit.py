@@ -15,9 +15,7 @@ from pcmdoe.objectives.plates.traces import at_time
 from pcmdoe.physics.air import air_at
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.physics.channel import AirSide, air_side
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import STEP_INTERVAL, logged
 from pcmdoe.physics.materials import Material
 from pcmdoe.physics.simulation import simulate

@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pcmdoe.objectives.model import Design, Model
-from pcmdoe.physics.constants import (
-    DAY,
-)
+from pcmdoe.physics.constants import DAY
 from pcmdoe.studies.uncertainty.section import Uncertainty
 from pcmdoe.studies.uncertainty.spreads import Stream, hypercube, sample_table
 from pcmdoe.studies.uncertainty.statistics import central_95

@@ -107,6 +107,6 @@ def sample_table(
     values = sampled_values(model, spreads, design, shares)
     table = pd.DataFrame({**design, **{spread.column: values[spread.name] for spread in spreads}})
     melt, freeze = "material.melt_c", "material.freeze_c"
-    if melt in table and freeze in table:  # an error in the melting point shifts both branches
+    if melt in table and freeze in table:  # the melting point takes the freezing point along
         table[freeze] += table[melt] - model.nominal(melt, design)
     return table

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcmdoe.doe import KINDS, Choice, Range, plan, run_sheet
-from pcmdoe.surrogates import check_plan
+from pcmdoe.doe import Choice, Range, plan, run_sheet
+from pcmdoe.doe.plans import KINDS
+from pcmdoe.surrogates.fitting import check_plan
 
 WAX = Choice("wax", ("A", "B", "C"))
 SHELL = Choice("shell", ("steel", "plastic"))

@@ -6,10 +6,7 @@ import numpy as np
 import pytest
 
 from pcmdoe.physics import LIBRARY, PlateStore, Room, cosine_day, room_loop, simulate, step
-from pcmdoe.physics.constants import (
-    DAY,
-    HOUR,
-)
+from pcmdoe.physics.constants import DAY, HOUR
 from pcmdoe.physics.inlet import DAY_INTERVAL, logged
 
 PURE = replace(LIBRARY["RT27"], name="pure", width=0.1)

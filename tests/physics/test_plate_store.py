@@ -20,9 +20,7 @@ from pcmdoe.physics import (
     simulate,
     step,
 )
-from pcmdoe.physics.constants import (
-    HOUR,
-)
+from pcmdoe.physics.constants import HOUR
 from pcmdoe.physics.inlet import logged
 from pcmdoe.physics.plate_store import SHELLS
 

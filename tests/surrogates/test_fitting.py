@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcmdoe.doe import Choice, Range, plan
-from pcmdoe.surrogates import TRANSFORMS, Surface, check_plan, diagnose, fit_surface
+from pcmdoe.surrogates import Surface, diagnose, fit_surface
+from pcmdoe.surrogates.fitting import check_plan
+from pcmdoe.surrogates.transforms import TRANSFORMS
 
 FACTORS = [Range("a", 1000, 3000, 100, 4000), Range("b", 1e-3, 5e-3, 2e-4, 7e-3)]
 WAX = Choice("wax", ("A", "B", "C"))
