@@ -1,20 +1,29 @@
 """Printing. Results go to standard output; progress and warnings go to standard error."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
+
+from pcmdoe.studies.rounding import rounded
 
 # No markup or emoji codes: names come from users' files and must stay text.
 _PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
 out = Console(**_PLAIN)
 err = Console(stderr=True, **_PLAIN)
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _harmless(text: str) -> str:
+    """Control characters spelt out, since a terminal would obey them."""
+    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
 def say(text: str = "") -> None:
-    out.print(text, soft_wrap=True)
+    out.print(_harmless(text), soft_wrap=True)
 
 
 def print_json(document: Any) -> None:
@@ -24,21 +33,21 @@ def print_json(document: Any) -> None:
 
 
 def note(text: str) -> None:
-    err.print(text, soft_wrap=True)
+    err.print(_harmless(text), soft_wrap=True)
 
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        err.print(f"Warning: {message}", style="yellow", soft_wrap=True)
+        err.print(f"Warning: {_harmless(message)}", style="yellow", soft_wrap=True)
 
 
 def cell(value: Any) -> str:
-    """A value for a person: four figures, and no exponent on everyday sizes."""
+    """A value for a person."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
     if not isinstance(value, float):
-        return str(value)
-    return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+        return _harmless(str(value))
+    return rounded(value)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -46,7 +55,8 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     table = Table(box=None, pad_edge=False)
     for column, title in enumerate(header):
         numeric = any(isinstance(row[column], int | float) for row in rows)
-        table.add_column(title, justify="right" if numeric else "left", overflow="fold")
+        justify: JustifyMethod = "right" if numeric else "left"
+        table.add_column(_harmless(title), justify=justify, overflow="fold")
     for row in rows:
         table.add_row(*map(cell, row))
     # A pipe or a file has no width to fold at.

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import io
+import signal
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -50,8 +52,14 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no λ
+    with suppress(ValueError):  # only the main thread may
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
     try:
         app()
     except InputError as error:
         note(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:  # a name too long, a folder that cannot be entered, a full disk
+        place = f"{error.filename}: " if error.filename else ""
+        note(f"Error: {place}{error.strerror or error}.")
         sys.exit(BAD_INPUT)

@@ -117,9 +117,9 @@ def plan(
     """Write the plan alone, as a table to fill in from a rig or another simulator."""
     from pcmdoe.studies.sheet import write_plan
 
-    sheet = write_plan(study, out, settings or ())
-    keys = f'results = "{out.name}"' + (' and block = "block"' if "block" in sheet else "")
-    say(f"Wrote {len(sheet)} runs to {out}. Fill it in, then run a study with {keys}.")
+    runs, blocks = write_plan(study, out, settings or ())
+    keys = f'results = "{out.name}"' + (' and block = "block"' if blocks > 1 else "")
+    say(f"Wrote {runs} runs to {out}. Fill it in, then run a study with {keys}.")
 
 
 @app.command()

@@ -1,10 +1,11 @@
 """`[goals]`, `[limits]` and `[similarity]`: what makes a design good."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from pcmdoe.objectives.desirability import Goal, Limit
 from pcmdoe.studies.errors import InputError, suggest
+from pcmdoe.studies.factor_section import check_column_name
 from pcmdoe.studies.schema import BoundsSection, GoalSection, Top, validate
 
 MAX_CRITERIA = 50
@@ -84,6 +85,13 @@ def named_responses(top: Top) -> dict[str, str]:
         for name in names:
             places.setdefault(name, f"{section}.{name}")
     return places
+
+
+def check_response_names(named: Mapping[str, str], factors: Collection[str]) -> None:
+    for name, place in named.items():
+        if name in factors:
+            raise InputError(f"{place}: {name} is a factor, not a response. Set its min and max.")
+        check_column_name(name, place)
 
 
 def check_responses(named: Mapping[str, str], available: Sequence[str]) -> None:

@@ -8,10 +8,15 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from pcmdoe.studies.errors import InputError, suggest
+from pcmdoe.studies.errors import InputError, blame, suggest
 from pcmdoe.studies.inputs.text import is_file, read_decoded
 
 MAX_BYTES = 200_000
+MAX_DEPTH = 20
+# tomllib takes minutes over a key of many thousand parts.
+_ENDLESS_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}"""
+)
 _BUNDLED = Path(str(files("pcmdoe.studies") / "bundled"))
 # Setting one of these on the command line takes the file's other ways of saying it out.
 _DISPLACES = {
@@ -80,6 +85,8 @@ def read_document(study: str | Path, settings: Sequence[str] = ()) -> Document:
     """`study` is a file or a bundled study's name; each setting is KEY=VALUE."""
     path, source = _locate(study), str(study)
     decoded = read_decoded(path, max_bytes=MAX_BYTES)
+    if _ENDLESS_KEY.search(decoded.text):
+        raise InputError(f"{source}: a key is nested more than {MAX_DEPTH} deep. Flatten it.")
     try:
         data = tomllib.loads(decoded.text)
     except (ValueError, RecursionError) as error:
@@ -89,6 +96,8 @@ def read_document(study: str | Path, settings: Sequence[str] = ()) -> Document:
     changes = [_parse_setting(setting) for setting in settings]
     for parts, value in changes:
         _apply(data, parts, value)
+    with blame(source):
+        _check_sizes(data)
     _join_dotted_inputs(data)
     changed = {".".join(parts) for parts, value in changes if value is not None}
     for name, others in _DISPLACES.items():
@@ -116,6 +125,20 @@ def _locate(study: str | Path) -> Path:
     )
 
 
+def _check_sizes(value: Any, place: tuple[str, ...] = (), depth: int = 0) -> None:
+    """Refuse what tomllib reads, but no float can hold or no writer can write."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"{'.'.join(place[:3])} is nested more than {MAX_DEPTH} deep. Flatten it.")
+    if isinstance(value, dict):
+        for key, item in value.items():
+            _check_sizes(item, (*place, key), depth + 1)
+    elif isinstance(value, list):
+        for item in value:
+            _check_sizes(item, place, depth + 1)
+    elif isinstance(value, int) and value.bit_length() > 64:
+        raise InputError(f"{'.'.join(place)} is too large for a whole number. Write it as 1e20.")
+
+
 def _hint(text: str, error: Exception) -> str:
     """What to do about the slips that word processors and Windows paths bring in."""
     number = re.search(r"at line (\d+)", str(error))
@@ -135,7 +158,7 @@ def _parse_setting(setting: str) -> tuple[list[str], Any]:
     parts = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', key)]
     if not equals or not parts:
         raise InputError(f"--set {setting}: write KEY=VALUE, as in design.mass_kg=150.")
-    if not setting.isprintable():
+    if not " ".join(setting.split()).isprintable() or "\n" in text:
         raise InputError(f"--set {key!a}: holds a character that cannot be printed.")
     try:
         return parts, tomllib.loads(f"value = {text}")["value"]

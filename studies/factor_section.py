@@ -1,6 +1,7 @@
 """`[factors]`: what a study may change."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -26,12 +27,21 @@ def read_factors(sections: Mapping[str, Any], inputs: Sequence[Key]) -> list[Fac
         place = f"factors.{name}"
         if keys and name not in keys:
             raise InputError(f"{place} is not a key that can be varied. {suggest(name, keys)}")
-        if name in RESERVED_COLUMNS or not name.strip():
-            raise InputError(f"{place}: runs.csv cannot have a column of that name. Rename it.")
+        check_column_name(name, place)
         section = validate(FactorSection, data, place)
         with blame(place):
             factors.append(_factor(name, section, keys.get(name)))
     return factors
+
+
+def check_column_name(name: str, place: str) -> None:
+    if name in RESERVED_COLUMNS or not _survives_a_table(name):
+        raise InputError(f"{place}: runs.csv cannot have a column named {name!r}. Rename it.")
+
+
+def _survives_a_table(text: str) -> bool:
+    """A table's cells are trimmed, and lose their control characters."""
+    return bool(text) and text == text.strip() and text.replace("\xa0", " ").isprintable()
 
 
 def _factor(name: str, section: FactorSection, key: Key | None) -> Factor:
@@ -41,6 +51,8 @@ def _factor(name: str, section: FactorSection, key: Key | None) -> Factor:
         if key and key.choices is None:
             raise ValueError("is a number: give low and high, and a step for set sizes.")
         for choice in section.choices:
+            if not _survives_a_table(choice):
+                raise ValueError(f"{choice!r} must be one line of text, without spaces around it.")
             if key and key.choices and choice not in key.choices:
                 raise ValueError(f"{choice!r} is unknown. {suggest(choice, key.choices)}")
         return Choice(name, tuple(section.choices))
@@ -61,6 +73,14 @@ def _factor(name: str, section: FactorSection, key: Key | None) -> Factor:
     if key and not key.accepts(np.array(factor.bounds)).all():
         raise ValueError(f"runs from {minimum:g} to {maximum:g}, but must be {key.rule}.")
     return factor
+
+
+def check_start(factor: Factor, value: Any) -> None:
+    """A model that declares no keys has not checked the type of a factor's starting value."""
+    if isinstance(factor, Choice) and not isinstance(value, str):
+        raise InputError(f"design.{factor.name} is {value!r:.80}; it must be text in quotes.")
+    if isinstance(factor, Range) and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise InputError(f"design.{factor.name} is {value!r:.80}; it must be a number.")
 
 
 def is_whole(factor: Factor) -> bool:

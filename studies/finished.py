@@ -1,8 +1,8 @@
 """A finished study, read back from its folder without simulating."""
 
 import json
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from pcmdoe.doe import Choice, Factor, Range
 from pcmdoe.objectives.desirability import Criteria, Goal, Limit
 from pcmdoe.studies import layout
 from pcmdoe.studies.errors import InputError
+from pcmdoe.studies.factor_section import RESERVED_COLUMNS
 from pcmdoe.studies.inputs.tables import read_table
 from pcmdoe.studies.inputs.text import read_text
 from pcmdoe.studies.local_surfaces import LocalSurfaces
@@ -20,6 +21,7 @@ from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
 
 _MAX_BYTES = 2_000_000_000
+_RUN_AGAIN = "Run the study again on this folder to restore it; nothing is simulated twice."
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,7 @@ def open_study(folder: str | Path) -> FinishedStudy:
             raise InputError(f"{folder}: was written by a newer pcmdoe. Upgrade to open it.")
         return _assemble(folder, result)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{path}: is damaged. Run the study again on this folder; nothing is simulated twice."
-        ) from error
+        raise InputError(f"{path}: is damaged. {_RUN_AGAIN}") from error
 
 
 def _assemble(folder: Path, result: dict[str, Any]) -> FinishedStudy:
@@ -68,9 +68,10 @@ def _assemble(folder: Path, result: dict[str, Any]) -> FinishedStudy:
         Limit(limit["response"], limit["min"], limit["max"])
         for limit in result["recommended"]["limits"]
     ]
-    words = {"stage", "failure", *(f.name for f in factors if isinstance(f, Choice))}
-    runs = _read(folder / layout.RUNS, words)
-    series = folder / layout.SERIES
+    criteria = Criteria(goals, limits)
+    with _rewritable():
+        runs = _read_runs(folder / layout.RUNS, result, factors, criteria)
+        series = _read_series(folder / layout.SERIES)
     surfaces = Surfaces(
         {name: Surface.from_dict(factors, data) for name, data in result["surfaces"].items()},
         {name: data["diagnostics"] for name, data in result["surfaces"].items()},
@@ -81,10 +82,10 @@ def _assemble(folder: Path, result: dict[str, Any]) -> FinishedStudy:
         result=result,
         runs=runs,
         front=runs.set_index("run", drop=False).loc[result["front_runs"]].reset_index(drop=True),
-        series=_read_series(series) if series.is_file() else None,
+        series=series,
         study_text=read_text(folder / layout.STUDY, max_bytes=_MAX_BYTES),
         factors=factors,
-        criteria=Criteria(goals, limits),
+        criteria=criteria,
         surfaces=surfaces,
         local=LocalSurfaces.from_dict(surfaces, local) if local else None,
     )
@@ -96,23 +97,51 @@ def _factor(name: str, data: Mapping[str, Any]) -> Factor:
     return Range(name, data["low"], data["high"], data["min"], data["max"], data["step"])
 
 
-def _read_series(path: Path) -> pd.DataFrame:
+@contextmanager
+def _rewritable() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} {_RUN_AGAIN}") from error
+
+
+def _read_series(path: Path) -> pd.DataFrame | None:
     """A year of minutes is read quickly as we wrote it, and slowly if it was saved again."""
+    if not path.is_file():
+        return None
     with suppress(ValueError):
         series = pd.read_csv(path, dtype=float, encoding="utf-8-sig")
         if "time_s" in series:
             return series
-    return _read(path, set())
+    table = read_table(path, expect=["time_s"])
+    names = dict.fromkeys(["time_s", *table.columns])
+    return pd.DataFrame({name: table.numbers(name, missing_ok=True) for name in names})
 
 
-def _read(path: Path, words: set[str]) -> pd.DataFrame:
-    table = read_table(path, expect=["run", "stage", "time_s"])
-
-    def column(name: str) -> Any:
-        if name == "feasible":
-            return [text.casefold() in ("true", "1") for text in table.texts(name)]
-        if name == "run":
-            return table.numbers(name).astype(int)
-        return table.texts(name) if name in words else table.numbers(name, missing_ok=True)
-
-    return pd.DataFrame({name: column(name) for name in table.columns})
+def _read_runs(
+    path: Path, result: Mapping[str, Any], factors: Sequence[Factor], criteria: Criteria
+) -> pd.DataFrame:
+    """runs.csv, which a spreadsheet may have sorted, translated or given a column of notes."""
+    known = [*RESERVED_COLUMNS, *result["quantities"]]
+    table = read_table(path, expect=known)
+    count = result["simulations"] or len(result["fitted_runs"])
+    if len(table) != count:
+        raise InputError(f"{path}: has {len(table)} runs, but the study made {count}.")
+    words = {"stage", "feasible", "failure", *(f.name for f in factors if isinstance(f, Choice))}
+    needed = [*RESERVED_COLUMNS, *(factor.name for factor in factors), *result["surfaces"]]
+    columns: dict[str, Any] = {}
+    for name in dict.fromkeys([*table.columns, *needed, *criteria.responses]):
+        try:
+            columns[name] = (
+                table.texts(name) if name in words else table.numbers(name, missing_ok=True)
+            )
+        except InputError:
+            if name in known:
+                raise
+            columns[name] = table.texts(name)
+    runs = pd.DataFrame(columns).astype({"run": int})
+    # Excel saves TRUE in its own language. The limits tell the same, unless it has also rounded.
+    said = runs["feasible"].str.casefold()
+    judged = criteria.feasible(runs) & (runs["failure"] == "")
+    runs["feasible"] = (said == "true") | ((said != "false") & judged)
+    return runs.sort_values("run", ignore_index=True)

@@ -4,7 +4,6 @@ import copy
 import hashlib
 import json
 import re
-import shutil
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +17,7 @@ from pcmdoe.studies.document import file_keys
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.files import PARTIAL_SUFFIX, write_atomically
 from pcmdoe.studies.journal import has_finished_runs
-from pcmdoe.studies.layout import FORMAT, INPUTS, JOURNAL, LOCK, OUTPUTS, STUDY
+from pcmdoe.studies.layout import FORMAT, INPUTS, JOURNAL, LOCK, OUTPUTS, SAMPLES, STUDY
 from pcmdoe.studies.study import Study
 
 _HEADER = (
@@ -45,8 +44,8 @@ def claim(folder: Path, study: Study) -> Iterator[None]:
         ) from error
     except OSError as error:
         raise InputError(
-            f"{error.filename or folder}: cannot be written: {error.strerror or error}. Finished "
-            "runs are kept: mend that and run the same command again."
+            f"{error.filename or folder}: cannot be written: {error.strerror or error}. Mend that "
+            "and run the same command again; any finished runs are kept."
         ) from error
 
 
@@ -59,7 +58,7 @@ def _stored_fingerprint(folder: Path) -> str | None:
     names = {path.name for path in folder.iterdir() if path.suffix != PARTIAL_SUFFIX}
     if not (names := names - _LEFT_BY_THE_SYSTEM):
         return None
-    ours = STUDY in names and (JOURNAL in names or names <= {STUDY, INPUTS, *OUTPUTS})
+    ours = STUDY in names and (JOURNAL in names or names <= {STUDY, INPUTS, SAMPLES, *OUTPUTS})
     text = (folder / STUDY).read_text("utf-8-sig", errors="replace") if ours else ""
     if not (header := _HEADER_PATTERN.match(text)):
         raise InputError(
@@ -80,11 +79,26 @@ def _store_study(folder: Path, study: Study) -> None:
                 f"{folder}: holds the runs of a different study ({_difference(folder, data)} "
                 "changed). Choose another --out, or delete that folder to start again."
             )
-        shutil.rmtree(folder / INPUTS, ignore_errors=True)
+        _clear(folder)
     header = _HEADER.format(format=FORMAT, fingerprint=fingerprint)
     write_atomically(folder / STUDY, header + tomli_w.dumps(data))
     for name, content in contents.items():
         write_atomically(folder / name, content)
+
+
+def _clear(folder: Path) -> None:
+    """Remove what the folder's last study wrote, and nothing that the user has put beside it."""
+    copies = [folder / INPUTS / Path(key.split()[0]).name for key in file_keys(_stored(folder))]
+    for path in (*copies, *(folder / name for name in (SAMPLES, *OUTPUTS))):
+        path.unlink(missing_ok=True)
+
+
+def _stored(folder: Path) -> dict[str, Any]:
+    """The folder's study; empty if it has been damaged."""
+    try:
+        return tomllib.loads((folder / STUDY).read_text("utf-8-sig"))
+    except ValueError:
+        return {}
 
 
 def _self_contained(study: Study) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -124,9 +138,7 @@ def _fingerprint(data: dict[str, Any], contents: dict[str, bytes]) -> str:
 
 
 def _difference(folder: Path, data: dict[str, Any]) -> str:
-    try:
-        old = _flat(tomllib.loads((folder / STUDY).read_text("utf-8-sig")))
-    except ValueError:
+    if not (old := _flat(_stored(folder))):
         return STUDY
     new = _flat(data)
     keys = [key for key in old | new if key != "name" and old.get(key) != new.get(key)]

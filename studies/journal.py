@@ -50,6 +50,9 @@ class _SoleWriter(JournalFileBackend):
 
 
 class Journal:
+    earlier: list[Run]
+    """The runs that it held when it was opened."""
+
     def __init__(self, path: Path, study: Study) -> None:
         """Opens it, or starts it afresh if it holds no run that finished."""
         self._path, self._study = path, study
@@ -57,9 +60,10 @@ class Journal:
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         if has_finished_runs(path):
             _drop_torn_line(path)
-            self._trials = self._load()
+            self._trials, self.earlier = self._load()
         else:
             path.unlink(missing_ok=True)
+            self.earlier = []
             self._trials = optuna.create_study(
                 storage=JournalStorage(_SoleWriter(path)),
                 study_name=study.name,
@@ -68,19 +72,16 @@ class Journal:
             with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
                 self._trials.set_metric_names(["desirability"])
 
-    def _load(self) -> optuna.Study:
+    def _load(self) -> tuple[optuna.Study, list[Run]]:
         try:
-            return optuna.load_study(
-                study_name=None, storage=JournalStorage(_SoleWriter(self._path))
-            )
+            storage = JournalStorage(_SoleWriter(self._path))
+            trials = optuna.load_study(study_name=None, storage=storage)
+            return trials, [_as_run(trial) for trial in trials.get_trials(deepcopy=False)]
         except (ValueError, KeyError, TypeError, AssertionError) as error:
             raise InputError(
-                f"{self._path}: is damaged before its last line. Restore it, or run with another "
-                "--out."
+                f"{self._path}: is damaged, or another program has changed it. Restore it, or run "
+                "with another --out."
             ) from error
-
-    def runs(self) -> list[Run]:
-        return [_as_run(trial) for trial in self._trials.get_trials(deepcopy=False)]
 
     def add(self, runs: Sequence[Run]) -> None:
         criteria = self._study.criteria

@@ -76,8 +76,9 @@ class Ledger:
             columns, runs = list(part.responses.columns), []
             for row, values in enumerate(part.responses.to_numpy().tolist()):
                 key, failure = pending[first + row], part.failures.get(row)
-                responses = {} if failure else dict(zip(columns, values, strict=True))
-                failure = failure or self._lacking(responses)
+                # A user's function may hand its factors back among its responses.
+                responses = {n: v for n, v in zip(columns, values, strict=True) if n not in names}
+                failure = failure or self._fault(responses)
                 design = dict(zip(names, key, strict=True))
                 responses = {} if failure else responses
                 runs.append(
@@ -96,16 +97,20 @@ class Ledger:
                 self._buildable.append(run)
         return [self._runs[key] for key in keys]
 
-    def _lacking(self, responses: Mapping[str, float]) -> str | None:
-        """A first result without a response is a fault of the study; a later one is a failure."""
+    def _fault(self, responses: Mapping[str, float]) -> str | None:
+        """Wrong names in the first result are a fault of the study; in a later one, a failure."""
+        reserved = [name for name in responses if name in RESERVED_COLUMNS]
         if not self._checked:
             with blame(self._study.document.source):
                 check_responses(self._study.named_responses, list(responses))
-                if clash := [name for name in responses if name in RESERVED_COLUMNS]:
-                    raise InputError(f"simulator: rename the response {clash[0]}; it is reserved.")
+                if reserved:
+                    raise InputError(
+                        f"simulator: rename the response {reserved[0]}; it is reserved."
+                    )
             self._checked = True
-        lacking = [name for name in self._study.named_responses if name not in responses]
-        return f"returned no {', '.join(lacking)}" if lacking else None
+        if lacking := [name for name in self._study.named_responses if name not in responses]:
+            return f"returned no {', '.join(lacking)}"
+        return f"returned {reserved[0]}, which is a reserved name" if reserved else None
 
 
 def response_table(runs: Sequence[Run], needed: Iterable[str] = ()) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """`results = "runs.csv"`: runs that the user has already made."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from pcmdoe.doe import Choice, Factor, Range
 from pcmdoe.studies.errors import InputError, suggest
+from pcmdoe.studies.factor_section import read_factors
 from pcmdoe.studies.inputs.tables import Table
 
 MAX_ROWS = 20_000
@@ -17,6 +19,7 @@ _ROWS_NAMED = 20
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
+    numbers: list[int]
     designs: pd.DataFrame
     responses: pd.DataFrame
     blocks: list[str] | None
@@ -34,21 +37,14 @@ def check_columns(table: Table, places: Mapping[str, str]) -> None:
             )
 
 
-def spans_from_table(sections: Mapping[str, Any], table: Table) -> dict[str, Any]:
-    """`[factors]`, where one given without a range takes that of its column."""
-    filled = dict(sections)
-    for name, data in sections.items():
-        if isinstance(data, dict) and not data.keys() - {"step"}:
-            values = table.numbers(name, missing_ok=True)
-            if (values := values[~np.isnan(values)]).size:
-                filled[name] = data | {"low": float(values.min()), "high": float(values.max())}
-    return filled
-
-
 def read_measurements(
-    table: Table, factors: Sequence[Factor], responses: Sequence[str], block: str | None
-) -> Measurements:
-    designs = pd.DataFrame({factor.name: _levels(table, factor) for factor in factors})
+    table: Table, sections: Mapping[str, Any], responses: Sequence[str], block: str | None
+) -> tuple[list[Factor], Measurements]:
+    """`sections` is `[factors]`, where one given without a range takes that of the runs."""
+    spanned = [n for n, it in sections.items() if isinstance(it, dict) and it.keys() <= {"step"}]
+    # Until it is known which rows count, any range will do for those.
+    given = read_factors({**sections, **{name: {"low": 0, "high": 1} for name in spanned}}, ())
+    designs = pd.DataFrame({factor.name: _levels(table, factor) for factor in given})
     values = pd.DataFrame({name: table.numbers(name, missing_ok=True) for name in responses})
     blocks = pd.Series([text or None for text in table.texts(block)]) if block else None
     notes = list(table.notes)
@@ -58,18 +54,36 @@ def read_measurements(
     for name in responses:
         if (missing := values[name].isna() & ~unset).any():
             notes.append(f"Left out of {name}, for want of a value: {_name(table, missing)}.")
-    if not block and (column := table.find("block")) and len(set(table.texts(column))) > 1:
+    column = table.find("block")
+    used = [table.find(name) for name in (*sections, *responses)]
+    if not block and column and column not in used and len(set(table.texts(column))) > 1:
         notes.append(f'{table.path} has blocks, which are ignored. Add block = "{column}".')
     made = ~unset & values.notna().any(axis=1)
     if not made.any():
         raise InputError(f"results: {table.path} has no complete run yet. Fill in its responses.")
     designs = designs[made].reset_index(drop=True)
-    return Measurements(
+    spans = {name: sections[name] | _span(table, designs[name]) for name in spanned}
+    factors = read_factors({**sections, **spans}, ())
+    return factors, Measurements(
+        _run_numbers(table, np.flatnonzero(made).tolist()),
         designs,
         values[made].reset_index(drop=True),
         None if blocks is None else blocks[made].tolist(),
         notes + _extrapolations(factors, designs),
     )
+
+
+def _span(table: Table, levels: pd.Series) -> dict[str, float]:
+    if levels.nunique() == 1:
+        raise InputError(f"factors.{levels.name} is the same in all of {table.path}. Remove it.")
+    return {"low": float(levels.min()), "high": float(levels.max())}
+
+
+def _run_numbers(table: Table, rows: Sequence[int]) -> list[int]:
+    """The user's own, so that a run named in the report can be found; else places in the table."""
+    labels = table.texts("run") if table.find("run") else [""] * len(table)
+    own = [int(labels[row]) for row in rows if re.fullmatch(r"[1-9][0-9]{0,8}", labels[row])]
+    return own if len(set(own)) == len(rows) else [row + 1 for row in rows]
 
 
 def _levels(table: Table, factor: Factor) -> Any:

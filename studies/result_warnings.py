@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from pcmdoe.studies.rounding import rounded
 from pcmdoe.studies.stages import Findings
 from pcmdoe.studies.study import Study
 
@@ -27,8 +28,7 @@ def result_warnings(study: Study, findings: Findings, result: dict[str, Any]) ->
 
 
 def _amount(result: dict[str, Any], name: str, value: float) -> str:
-    rounded = f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
-    return f"{rounded} {result['quantities'][name]['unit']}".strip()
+    return f"{rounded(value)} {result['quantities'][name]['unit']}".strip()
 
 
 def _broken_limits(result: dict[str, Any]) -> Iterator[str]:

@@ -18,7 +18,7 @@ from pcmdoe.studies.study import Study
 from pcmdoe.studies.uncertainty.robust_model import InPlace
 from pcmdoe.studies.uncertainty.robust_search import explore_robustly, robust_study
 from pcmdoe.studies.uncertainty.stage import study_sampler, with_uncertainty
-from pcmdoe.studies.workers import start_workers
+from pcmdoe.studies.workers import Workers, start_workers
 
 
 def run_study(
@@ -36,29 +36,18 @@ def run_study(
     """
     folder = Path(folder)
     with start_workers(study.model, workers, scheduler, tell) as pool, claim(folder, study):
-        sampler, held = study_sampler(study, pool, folder, tell), None
+        sampler = study_sampler(study, pool, folder, tell)
         searched = robust_study(study, sampler) if study.search.robust else study
         journal = Journal(folder / layout.JOURNAL, searched)
-        earlier = journal.runs()
+        held = None
         if study.measurements:
             findings = analyse(study, study.measurements)
-            journal.add(findings.runs[len(earlier) :])
+            journal.add(findings.runs[len(journal.earlier) :])
+        elif study.search.robust:
+            ledger = _ledger(searched, InPlace(), journal, tell, progress)
+            findings, held = explore_robustly(study, ledger, sampler)
         else:
-            if earlier:
-                tell(f"Resuming: {len(earlier)} simulations are already done.")
-            done = len(earlier)
-
-            def keep(runs: Sequence[Run]) -> None:
-                nonlocal done
-                journal.add(runs)
-                done += len(runs)
-                progress(runs[0].stage, done)
-
-            if study.search.robust:
-                ledger = Ledger(searched, InPlace(), earlier, keep)
-                findings, held = explore_robustly(study, ledger, sampler)
-            else:
-                findings = explore(study, Ledger(study, pool, earlier, keep))
+            findings = explore(study, _ledger(study, pool, journal, tell, progress))
         _write_tables(folder, study, findings)
         result = compile_result(study, findings)
         result = with_uncertainty(result, study, findings.recommended, sampler, held)
@@ -66,10 +55,31 @@ def run_study(
     return open_study(folder)
 
 
+def _ledger(
+    study: Study,
+    workers: Workers,
+    journal: Journal,
+    tell: Callable[[str], None],
+    progress: Callable[[str, int], None],
+) -> Ledger:
+    """A ledger that starts from the journal's runs, and adds each new one to it."""
+    done = len(journal.earlier)
+    if done:
+        tell(f"Resuming: {done} simulations are already done.")
+
+    def keep(runs: Sequence[Run]) -> None:
+        nonlocal done
+        journal.add(runs)
+        done += len(runs)
+        progress(runs[0].stage, done)
+
+    return Ledger(study, workers, journal.earlier, keep)
+
+
 def _write_tables(folder: Path, study: Study, findings: Findings) -> None:
     runs = _run_table(study, findings.runs)
     write_table(folder / layout.RUNS, runs)
-    front = runs.iloc[[run.number - 1 for run in findings.front]]
+    front = runs.set_index("run", drop=False).loc[[run.number for run in findings.front]]
     write_table(folder / layout.FRONT, front.drop(columns="failure"))
     series = study.model.series(findings.recommended.design)
     if series is not None:

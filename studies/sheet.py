@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-
 from pcmdoe.doe import run_sheet
-from pcmdoe.studies.criteria import named_responses, read_goals, read_limits
+from pcmdoe.studies.criteria import check_response_names, named_responses, read_goals, read_limits
 from pcmdoe.studies.document import read_document
 from pcmdoe.studies.errors import InputError, blame
 from pcmdoe.studies.factor_section import read_factors
@@ -18,8 +16,8 @@ from pcmdoe.studies.study import model_and_factors, plan_options
 from pcmdoe.surrogates.fitting import check_plan
 
 
-def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> pd.DataFrame:
-    """Write the plan with an empty column for each goal and limit, and return it."""
+def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> tuple[int, int]:
+    """Write the plan with an empty column for each goal and limit; its runs and its blocks."""
     document = read_document(study, settings)
     with blame(document.source):
         top = read_top(document)
@@ -28,6 +26,7 @@ def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> p
             _, factors, _ = model_and_factors(top, document.folder)
         else:
             factors = read_factors(top.factors, ())
+        check_response_names(named_responses(top), top.factors)
         read_goals(top.goals)
         read_limits(top.limits)
         section = validate(PlanSection, top.plan, "plan")
@@ -46,7 +45,7 @@ def write_plan(study: str | Path, path: Path, settings: Sequence[str] = ()) -> p
         raise InputError(f"{path}: exists and is not an empty plan. Choose another --out.")
     sheet = sheet.reindex(columns=list(dict.fromkeys([*sheet.columns, *named_responses(top)])))
     write_table(path, sheet)
-    return sheet
+    return len(sheet), section.blocks
 
 
 def _is_unfilled(path: Path, planned: list[str]) -> bool:

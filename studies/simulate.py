@@ -67,8 +67,10 @@ class Simulator:
 
         If the run is stopped after some designs have finished, `rescue` is given the table so far.
         """
-        table = read_table(path, expect=[key.name for key in self.model.inputs])
-        given, designs = _read_designs(table, self.model)
+        factors = self.document.data.get("factors", {})
+        names = [*self.model.start, *factors, *(key.name for key in self.model.inputs)]
+        table = read_table(path, expect=[*names, *self.document.data.get("goals", ())])
+        given, designs = _read_designs(table, self.model, factors)
         for row, reason in self.model.refusals(designs).items():
             raise InputError(f"{table.place(row)}: {reason}")
         parts: dict[int, Evaluation] = {}
@@ -86,10 +88,10 @@ class Simulator:
                 evaluation = pool.evaluate(self.model, designs, keep)
         except (InputError, KeyboardInterrupt):
             if parts:
-                rescue(_appended(given, _with_gaps(parts, len(designs))))
+                rescue(_appended(given, _with_gaps(parts, len(designs)), names))
             raise
         warnings = [*self.notes, *table.notes, *_summarise(evaluation, table)]
-        return _appended(given, evaluation), warnings
+        return _appended(given, evaluation, names), warnings
 
 
 def load_simulator(study: str | Path, settings: Sequence[str] = ()) -> Simulator:
@@ -100,19 +102,23 @@ def load_simulator(study: str | Path, settings: Sequence[str] = ()) -> Simulator
     return Simulator(document, model, [*document.notes, *notes])
 
 
-def _read_designs(table: Table, model: Model) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _read_designs(
+    table: Table, model: Model, factors: Mapping[str, Any]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The columns to write out again, and among them the model's inputs."""
 
     def columns_for(names: Sequence[str]) -> dict[str, str]:
         return {column: name for name in names if (column := table.find(name))}
 
     keys = {key.name: key for key in model.inputs}
-    inputs = columns_for([*model.start, *keys])
+    inputs = columns_for([*model.start, *(keys or factors)])
     for name in keys:
         if column := table.find(f"design.{name}"):
             inputs[column] = name
     labels = columns_for(_LABELS)
     outdated = columns_for([*_OUTDATED, *(response.name for response in model.responses)])
+    if not keys and table.find("stage") and table.find("desirability"):
+        outdated = columns_for(table.columns)  # in a runs.csv, what is no input is a response
     given: dict[str, Any] = {}
     for column in table.columns:
         name = inputs.get(column, column)
@@ -120,6 +126,9 @@ def _read_designs(table: Table, model: Model) -> tuple[pd.DataFrame, pd.DataFram
             raise InputError(f"{table.path}: has two columns for {name}. Keep one.")
         if name in keys:
             given[name] = table.texts(column) if keys[name].choices else table.numbers(column)
+        elif column in inputs and not keys:
+            worded = isinstance(factors.get(name), dict) and "choices" in factors[name]
+            given[name] = table.texts(column) if worded else _numbers_or_words(table, column)
         elif column in labels:
             given[name] = table.texts(column)
         elif column in outdated:
@@ -148,9 +157,12 @@ def _numbers_or_words(table: Table, column: str) -> Any:
     return numbers.astype(int) if whole else numbers
 
 
-def _appended(given: pd.DataFrame, evaluation: Evaluation) -> pd.DataFrame:
-    kept = given.drop(columns=evaluation.responses.columns, errors="ignore")
-    results = pd.concat([kept, evaluation.responses], axis=1)
+def _appended(given: pd.DataFrame, evaluation: Evaluation, inputs: Sequence[str]) -> pd.DataFrame:
+    """A response replaces the column of its name, unless that is an input handed back."""
+    responses = evaluation.responses.drop(
+        columns=given.columns.intersection(inputs), errors="ignore"
+    )
+    results = pd.concat([given.drop(columns=responses.columns, errors="ignore"), responses], axis=1)
     if evaluation.failures:
         results["failure"] = pd.Series(evaluation.failures)
     return results

@@ -96,11 +96,12 @@ def explore(study: Study, ledger: Ledger) -> Findings:
 def analyse(study: Study, measurements: Measurements) -> Findings:
     """The stages that are left where the runs are already made and no more can be."""
     rows = zip(
+        measurements.numbers,
         measurements.designs.to_dict("records"),
         measurements.responses.to_dict("records"),
         strict=True,
     )
-    runs = [Run(number, "measured", *row) for number, row in enumerate(rows, start=1)]
+    runs = [Run(number, "measured", design, responses) for number, design, responses in rows]
     surfaces = cast(Surfaces, study.model)
     predicted = cast(Run, _surface_optimum(study, surfaces))
     return Findings(

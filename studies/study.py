@@ -14,6 +14,7 @@ from pcmdoe.objectives.model import Model
 from pcmdoe.objectives.registry import APPLICATIONS
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.studies.criteria import (
+    check_response_names,
     check_responses,
     named_responses,
     read_goals,
@@ -22,14 +23,9 @@ from pcmdoe.studies.criteria import (
 )
 from pcmdoe.studies.document import Document, read_document
 from pcmdoe.studies.errors import InputError, blame
-from pcmdoe.studies.factor_section import RESERVED_COLUMNS, middle, read_factors, typed
+from pcmdoe.studies.factor_section import check_start, middle, read_factors, typed
 from pcmdoe.studies.inputs.tables import read_table
-from pcmdoe.studies.measurements import (
-    Measurements,
-    check_columns,
-    read_measurements,
-    spans_from_table,
-)
+from pcmdoe.studies.measurements import Measurements, check_columns, read_measurements
 from pcmdoe.studies.models import build_model, read_top
 from pcmdoe.studies.schema import PlanSection, SearchSection, SurfacesSection, Top, validate
 from pcmdoe.studies.surfaces import Fitting
@@ -73,7 +69,9 @@ def load_study(study: str | Path, settings: Sequence[str] = ()) -> Study:
     document = read_document(study, settings)
     with blame(document.source):
         top = read_top(document)
-        loaded = _over_table(document, top) if top.results else _over_model(document, top)
+        loaded = (
+            _over_table(document, top) if top.results is not None else _over_model(document, top)
+        )
         if loaded.search.robust and not loaded.uncertainty:
             raise InputError(
                 f"search.robust needs a simulator and [uncertainty], with lines like {EXAMPLE}."
@@ -98,7 +96,11 @@ def model_and_factors(top: Top, folder: Path) -> tuple[Model, list[Factor], list
             if section.model_fields[factor.name].is_required():
                 design.setdefault(factor.name, middle(factor))
     model, notes = build_model(top.model_copy(update={"design": design}), folder)
-    return model, read_factors(top.factors, model.inputs), notes
+    factors = read_factors(top.factors, model.inputs)
+    for factor in factors:
+        if factor.name in design:
+            check_start(factor, design[factor.name])
+    return model, factors, notes
 
 
 def _over_model(document: Document, top: Top) -> Study:
@@ -107,7 +109,7 @@ def _over_model(document: Document, top: Top) -> Study:
     if model.responses:
         check_responses(named, [response.name for response in model.responses])
     tested, required = read_similarity(top.similarity, model.tested_range)
-    criteria = _criteria(top, factors, tested if required else [], model.cost_response)
+    criteria = _criteria(top, tested if required else [], model.cost_response)
     fitting = _fitting(top, criteria, "auto", model)
     section = validate(PlanSection, top.plan, "plan")
     with blame("plan"):
@@ -129,12 +131,12 @@ def _over_model(document: Document, top: Top) -> Study:
         notes=notes,
         uncertainty=read_uncertainty(top.uncertainty, model, factors),
     )
-    with blame("design"):
-        needed = len(designs) + 1 + (study.start is not None)
+    needed = len(designs) + 1 + (study.start is not None)
     if study.search.budget < needed:
         raise InputError(
             f"search.budget is {study.search.budget}, but the plan of {len(designs)} runs and its "
-            f"checks need {needed}. Raise the budget, or choose a smaller plan."
+            f"checks need {needed}. Raise the budget, or choose a smaller plan, such as "
+            'kind = "latin-hypercube" with fewer runs.'
         )
     return study
 
@@ -146,11 +148,10 @@ def _over_table(document: Document, top: Top) -> Study:
     with blame("results"):
         table = read_table(document.files["results"], expect=columns)
     check_columns(table, columns)
-    factors = read_factors(spans_from_table(top.factors, table), ())
-    criteria = _criteria(top, factors, [], None)
+    criteria = _criteria(top, [], None)
     validate(PlanSection, top.plan, "plan")
     fitting = _fitting(top, criteria, "none", None)
-    measured = read_measurements(table, factors, list(named), top.block)
+    factors, measured = read_measurements(table, top.factors, list(named), top.block)
     surfaces = fitting.fit(
         factors, measured.designs, measured.responses, measured.blocks, noisy=True
     )
@@ -179,19 +180,12 @@ def plan_options(section: PlanSection, seed: int, centre_runs: int | None) -> di
     return {"centre_runs": centre_runs, "seed": seed} | options
 
 
-def _criteria(
-    top: Top, factors: Sequence[Factor], required: Sequence[Limit], cost_response: str | None
-) -> Criteria:
+def _criteria(top: Top, required: Sequence[Limit], cost_response: str | None) -> Criteria:
     if not top.goals:
         raise InputError(
             'goals: a study needs one or more, as in y = { aim = "max", low = 0, target = 100 }.'
         )
-    taken = {*RESERVED_COLUMNS, *(factor.name for factor in factors)}
-    for name, place in named_responses(top).items():
-        if name in taken:
-            raise InputError(
-                f"{place}: {name} is a factor or a column of runs.csv, not a response."
-            )
+    check_response_names(named_responses(top), top.factors)
     return Criteria(read_goals(top.goals), [*read_limits(top.limits), *required], cost_response)
 
 

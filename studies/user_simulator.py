@@ -1,7 +1,8 @@
 """A user's own function as a model.
 
 It runs in processes of its own, one for each worker, so that a crash is one failed run and its
-imports never meet ours.
+imports never meet ours. Each leads a process group, out of the terminal's reach: Ctrl-C would
+otherwise end a program that the function runs, and pass for a failure of that design.
 """
 
 import contextlib
@@ -18,6 +19,8 @@ import pandas as pd
 from pcmdoe.objectives.model import Design, Evaluation, Model
 from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.files import plain
+from pcmdoe.studies.inputs.text import is_file
+from pcmdoe.studies.simulator_process import GRACE_S, kill_group
 
 _SCRIPT = Path(__file__).with_name("simulator_process.py")
 
@@ -31,7 +34,12 @@ class _Process:
         # -P keeps the script's own folder, with our module names, off the user's import path.
         command = [sys.executable, "-P", str(_SCRIPT), str(path), function]
         self._child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="ascii"
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            encoding="ascii",
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def ask(self, design: Design | None = None) -> dict[str, Any]:
@@ -50,15 +58,19 @@ class _Process:
             raise KeyboardInterrupt
         return reply
 
-    def close(self) -> None:
-        assert self._child.stdin and self._child.stdout
+    def dismiss(self) -> None:
+        """The end of its input tells it to stop."""
+        assert self._child.stdin
         with contextlib.suppress(OSError):
             self._child.stdin.close()
-        try:
-            self._child.wait(timeout=0.5)
-        except subprocess.TimeoutExpired:
-            self._child.kill()
-            self._child.wait()
+
+    def close(self) -> None:
+        assert self._child.stdout
+        self.dismiss()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._child.wait(timeout=GRACE_S)
+        kill_group(self._child.pid)
+        self._child.wait()
         self._child.stdout.close()
 
 
@@ -70,7 +82,7 @@ class UserSimulator(Model):
         if not file or not function.isidentifier():
             raise ValueError(f'{reference!r} must be a file and a function: "model.py:function".')
         self._path, self._function = (folder / file).absolute(), function
-        if not self._path.is_file():
+        if not is_file(self._path):
             raise ValueError(f"{folder / file}: no such file.")
         try:
             json.dumps(fixed, allow_nan=False)
@@ -101,7 +113,7 @@ class UserSimulator(Model):
         failures = {
             row: reply["failure"] for row, reply in enumerate(replies) if "failure" in reply
         }
-        return Evaluation(responses.drop(columns=designs.columns, errors="ignore"), {}, failures)
+        return Evaluation(responses, {}, failures)
 
     def _call(self, design: Design, tries: int = 2) -> dict[str, Any]:
         process = self._take()
@@ -113,6 +125,10 @@ class UserSimulator(Model):
             # It may have been killed from outside; only a second crash blames the design.
             return self._call(design, tries - 1) if tries > 1 else {"failure": str(end)}
         self._idle.put(process)
+        if reply.get("disk_full"):  # no fault of the design, so it must not be recorded as one
+            raise InputError(
+                f"simulator: {reply['failure']}. Free some space and run the same command again."
+            )
         return reply
 
     def _take(self) -> _Process:
@@ -132,5 +148,7 @@ class UserSimulator(Model):
 
     def close(self) -> None:
         self._closed = True
+        for process in list(self._started):
+            process.dismiss()
         while self._started:
             self._started.pop().close()

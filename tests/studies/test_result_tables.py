@@ -106,3 +106,28 @@ def test_the_published_solar_table(finish, published, tmp_path):
         encoding="utf-8",
     )
     assert finish(study).result["recommended"]["desirability"] == pytest.approx(0.434, abs=5e-4)
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_runs_keep_their_numbers_when_some_are_lost(finish, experiment, labelled):
+    study, runs, table = experiment
+    table.loc[[2, 5], "gain"] = np.nan
+    table["run"] += 100 * labelled
+    (table if labelled else table.drop(columns="run")).to_csv(runs, index=False)
+    finished, kept = finish(study), table.dropna()
+    assert finished.result["fitted_runs"] == kept["run"].tolist()
+    assert finished.front["run"].tolist() == [kept.loc[kept["gain"].idxmax(), "run"]]
+
+
+def test_a_row_that_is_left_out_does_not_widen_the_search(finish, experiment):
+    study, runs, table = experiment
+    pd.concat([table, pd.DataFrame([{"time": 500, "temp": 175}])]).to_csv(runs, index=False)
+    span = finish(study, "factors.time={}").result["factors"]["time"]
+    assert (span["min"], span["max"]) == pytest.approx((table["time"].min(), table["time"].max()))
+
+
+def test_a_factor_may_be_called_block(pcmdoe, tmp_path):
+    study = tmp_path / "rig.toml"
+    study.write_text("factors.block = { low = 1, high = 2 }", encoding="utf-8")
+    outcome = pcmdoe("study", "plan", study, "--out", tmp_path / "runs.csv")
+    assert outcome.status == 0 and "block =" not in outcome.out

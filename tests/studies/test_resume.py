@@ -6,6 +6,7 @@ import subprocess
 import time
 from contextlib import contextmanager
 
+import pandas as pd
 import pytest
 
 from pcmdoe.studies import InputError, open_study
@@ -66,6 +67,20 @@ def test_a_stopped_study_loses_nothing_and_ends_the_same(
     unbroken = finish(study, out="unbroken")
     assert resumed.result == unbroken.result
     assert resumed.runs.equals(unbroken.runs)
+
+
+@posix
+@pytest.mark.parametrize("stop", ["SIGTERM", "SIGKILL"])
+def test_a_stopped_study_takes_its_programs_with_it(own_study, executable, tmp_path, stop):
+    solver = "trap '' INT TERM; (echo solving >&2; sleep 100) & wait"
+    study = own_study(before=f"__import__('subprocess').run(['sh', '-c', {solver!r}], check=True)")
+    command = [executable, "study", "run", study, "--out", tmp_path / "out"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        assert b"solving\n" in process.stderr
+        process.send_signal(getattr(signal, stop))
+        told = process.communicate(timeout=50)[1]  # ends when no process holds the pipe
+    assert b"Traceback" not in told and (stop == "SIGKILL" or b"Stopped" in told)
+    assert trials(tmp_path / "out") == 0
 
 
 @pytest.mark.parametrize("kept", [0.0, 0.01, 0.3, 0.77, 0.9999])
@@ -141,3 +156,26 @@ def test_damage_is_named_and_running_again_mends_the_outputs(own_study, finish):
     journal.write_bytes(journal.read_bytes().replace(b'"state":', b'"state";', 1))
     with pytest.raises(InputError, match=r"study\.log: is damaged"):
         finish(study)
+
+
+def test_a_reused_folder_loses_the_old_studys_files_and_no_others(own_study, finish):
+    folder = finish(own_study(), "search.refine=false").folder
+    (folder / "study.log").unlink()
+    for name in ("series.csv", "samples.log", "inputs/mine.py"):
+        (folder / name).write_text("old", encoding="utf-8")
+    assert finish(own_study(before="pass"), "search.refine=false").series is None
+    assert (folder / "inputs" / "mine.py").exists() and not (folder / "samples.log").exists()
+
+
+def test_runs_that_a_spreadsheet_saved_again_read_the_same_or_are_refused(own_study, finish):
+    first = finish(own_study(), "search.refine=false", "limits.cost.max=1.1")
+    path = first.folder / "runs.csv"
+    table = pd.read_csv(path)
+    table["feasible"] = table["feasible"].map({True: "WAHR", False: "FALSCH"})
+    saved = table.assign(note="seen").sort_values("cost")
+    saved.to_csv(path, sep=";", decimal=",", index=False)
+    assert open_study(first.folder).runs.drop(columns="note").equals(first.runs)
+    for damaged in (table[1:], table.drop(columns="x")):
+        damaged.to_csv(path, index=False)
+        with pytest.raises(InputError, match=r"runs\.csv.*Run the study again"):
+            open_study(first.folder)

@@ -49,9 +49,14 @@ FREE_COOLING = bundled_studies()["free-cooling"].read_text(encoding="utf-8")
         ("plan.runs=20", ["plan", "28"]),
         ("search.budget=50", ["search.budget", "82"]),
         ("seed=-1", ["seed"]),
+        ("seed=" + "9" * 400, ["seed is too large"]),
+        ("design.x=" + "[" * 99 + "]" * 99, ["design.x is nested"]),
+        ("design" + ".x" * 2000 + "=1", ["design.x.x is nested"]),
+        ("limits.mass_kg.max=1", ["limits.mass_kg"]),
         ("design", ["KEY=VALUE"]),
         ("name.first=x", ["name has no keys"]),
     ],
+    ids=lambda value: str(value)[:60],
 )
 def test_a_fault_is_named_once_and_nothing_is_written(pcmdoe, tmp_path, setting, words):
     outcome = pcmdoe("study", "run", "free-cooling", "--out", tmp_path / "out", "--set", setting)
@@ -89,6 +94,30 @@ def test_common_slips_get_a_hint(tmp_path, line, hint):
     (tmp_path / "study.toml").write_text(f"# a study\n{line}\n", encoding="utf-8")
     with pytest.raises(InputError, match=rf"line 2.*{hint}"):
         read_document(tmp_path / "study.toml")
+
+
+def test_an_endless_key_is_refused_before_it_is_parsed(tmp_path):
+    (tmp_path / "study.toml").write_text("a" + '.a."."' * 30_000 + " = 1", encoding="utf-8")
+    with pytest.raises(InputError, match="nested"):
+        read_document(tmp_path / "study.toml")
+
+
+@pytest.mark.parametrize("factor", ['" z"={low=0,high=1}', 'z={choices=["a", ""]}'])
+def test_a_name_that_a_table_would_change_is_refused(own_study, factor):
+    with pytest.raises(InputError, match=r"factors\. ?z"):
+        load_study(own_study(), [f"factors.{factor}"])
+
+
+def test_a_users_text_cannot_steer_the_terminal(pcmdoe, tmp_path):
+    (tmp_path / "study.toml").write_text('"\\u001b[2J" = 1', encoding="utf-8")
+    told = pcmdoe("simulate", tmp_path / "study.toml").err
+    assert "\x1b" not in told and "\\x1b[2J is not a key" in told
+
+
+@pytest.mark.parametrize("command", ["report", "init free-cooling", "plan free-cooling --out"])
+def test_a_name_that_no_file_can_have_is_bad_input(pcmdoe, tmp_path, command):
+    outcome = pcmdoe("study", *command.split(), tmp_path / ("long" * 100 + ".csv"))
+    assert outcome.status == 2 and "longlong" in outcome.err
 
 
 def test_dotted_inputs_need_no_quotes():

@@ -1,5 +1,6 @@
 """`simulator = "model.py:function"`."""
 
+import pandas as pd
 import pytest
 
 from pcmdoe.studies import InputError
@@ -36,6 +37,7 @@ def test_with_no_acceptable_design_the_nearest_is_given(own_study, finish):
         ("return {'height': float('nan'), 'cost': 1}", "returned NaN for height"),
         ("return {'height': 'tall'}", "not a number"),
         ("return {'cost': 1}", "returned no height"),
+        ("return {'height': 1, 'stage': 2}", "reserved"),
         ("return 7", "not a dict"),
         ("raise SystemExit(4)", "SystemExit"),
         ("__import__('os')._exit(9)", "status 9"),
@@ -85,3 +87,56 @@ def test_design_values_are_passed_and_simulate_works(own_study, pcmdoe, tmp_path
     (tmp_path / "in.csv").write_text("x\n3\n5\n", encoding="utf-8")
     pcmdoe("simulate", study, *at, "--designs", tmp_path / "in.csv", "--out", tmp_path / "o.csv")
     assert (tmp_path / "o.csv").read_text().split() == ["x,height,cost", "3,8,3", "5,4,5"]
+
+
+@pytest.mark.parametrize(
+    "returned",
+    [
+        "{'height': np.float32(2.5), 'met': np.True_}",
+        "{'height': np.array([2.5]), 'met': True}",
+        "dataclasses.make_dataclass('Answer', ['height', 'met'])(2.5, 1)",
+        "collections.namedtuple('Answer', 'height met')(2.5, 1)",
+        "__import__('pandas').Series({'height': 2.5, 'met': 1})",
+    ],
+)
+def test_responses_may_come_in_any_usual_container(own_study, pcmdoe, returned):
+    imports = "import argparse, collections, dataclasses, numpy as np"
+    study = own_study(
+        f"{imports}\nargparse.ArgumentParser().parse_args()\nrun = lambda _: {returned}"
+    )
+    assert pcmdoe("simulate", study, "--json").json["responses"] == {"height": 2.5, "met": 1}
+
+
+@pytest.mark.parametrize("value", ["[1]", "true", "'3'", "{a=1}"])
+def test_a_starting_value_must_suit_its_factor(own_study, finish, value):
+    with pytest.raises(InputError, match=r"design\.x is .*must be a number"):
+        finish(own_study(), f"design.x={value}", "design.y=0")
+
+
+def test_names_may_differ_in_case_alone(own_study, finish):
+    study = own_study(before="return hill(design) | {'Height': -design['X'], 'x': 0}")
+    runs = finish(study, "factors.X={low=1,high=2}", "search.refine=false").runs
+    assert runs["Height"].equals(-runs["X"]) and runs["x"].nunique() > 1
+
+
+def test_a_full_disk_is_not_the_designs_failure(own_study, finish, tmp_path):
+    full = tmp_path / "full"
+    fail = "raise OSError(__import__('errno').ENOSPC, 'No space')"
+    study = own_study(
+        before=f"if design['y'] > 2 and __import__('os').path.exists({str(full)!r}): {fail}"
+    )
+    full.touch()
+    with pytest.raises(InputError, match="Free some space"):
+        finish(study)
+    full.unlink()
+    assert finish(study).result["failures"] == 0
+
+
+@pytest.mark.parametrize("before", ["pass", "assert design['y'] < 3"])
+def test_old_responses_in_a_table_of_designs_are_replaced(own_study, finish, pcmdoe, before):
+    first = finish(own_study(before=before), "search.refine=false")
+    mended = own_study("run = lambda design: (lambda x, y: {'height': x, 'cost': y})(**design)")
+    tables = [first.folder / name for name in ("runs.csv", "again.csv")]
+    assert pcmdoe("simulate", mended, "--designs", tables[0], "--out", tables[1]).status == 0
+    again = pd.read_csv(tables[1])
+    assert again["height"].equals(again["x"]) and again["cost"].equals(again["y"])
