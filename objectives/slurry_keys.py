@@ -23,6 +23,7 @@ class SlurryDesign(Section):
 
 
 _Values = list[Annotated[float, Field(ge=1e-4, le=1e6)]] | None
+_Celsius = list[Annotated[float, Field(ge=0, le=150)]] | None
 _PAIR = {"min_length": 2, "max_length": 2}
 _ZONES = {"min_length": 3, "max_length": 3}
 
@@ -39,7 +40,7 @@ class SlurryConditions(Section):
     tested_reynolds: _Values = setting("Reynolds numbers tested", "", None, **_PAIR)
     tested_prandtl: _Values = setting("Prandtl numbers tested", "", None, **_PAIR)
 
-    melt_range_c: _Values = setting("Melting range", "°C", None, **_PAIR)
+    melt_range_c: _Celsius = setting("Melting range", "°C", None, **_PAIR)
     slurry_density_kg_m3: _Values = setting("Slurry density", "kg/m³", None, **_ZONES)
     slurry_cp_kj_kg_k: _Values = setting("Slurry specific heat", "kJ/(kg K)", None, **_ZONES)
     slurry_viscosity_pa_s: _Values = setting("Slurry viscosity", "Pa s", None, **_ZONES)

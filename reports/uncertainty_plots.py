@@ -15,6 +15,7 @@ from pcmdoe.reports.style import BLUE, PALE_BLUE, literal, theme
 from pcmdoe.reports.time_plots import shown_until, time_axes, time_unit
 from pcmdoe.reports.wording import Names, counted, fixed, listed
 from pcmdoe.studies.finished import FinishedStudy
+from pcmdoe.studies.uncertainty.bands import WINDOW
 from pcmdoe.studies.uncertainty.statistics import LINEAR_ENOUGH
 
 _ENDS = ("nominal", "low", "high")
@@ -77,6 +78,8 @@ def _bands(study: FinishedStudy, bands: Mapping[str, Any] | None, names: Names) 
         f"From {counted(bands['samples'], 'sample')}, moment by moment. At its widest the band "
         f"spans {listed(widths)}."
     )
+    if "power_w" in bands["curves"] and shown_until(study) > WINDOW:
+        caption += " Drawn are the three days around the highest power."
     return Plot("The curves with their uncertainty", caption, drawn, columns, [_NOMINAL, _BAND])
 
 

@@ -17,7 +17,7 @@ _FLOW_WARNED, _FLOW_REFUSED = 0.05, 0.2
 _FLOW_STRETCHES = 20
 _FLOW_SURPRISE = 5  # times the study's flow, or a fifth of it
 _ALIKE, _THE_SAME = 0.95, 0.995  # correlations
-_WIDE = 0.25  # of a doubt; a pair that is merely alike matters only where an interval is wider
+_WIDE, _NARROW = 0.25, 0.05  # of a doubt: the intervals from which each of those matters
 _ON_BOUND = 0.02  # of a doubt
 _RIVAL = 1.05
 _PUBLISHED_ERROR_PCT = 12
@@ -73,8 +73,8 @@ def of_fit(
     if not found.converged:
         yield "The search stopped before it settled. Start from nearer values, or fit fewer keys."
     for (one, first), (other, second) in combinations(enumerate(unknowns), 2):
-        is_wide = max(from_scatter[one] / first.doubt, from_scatter[other] / second.doubt) > _WIDE
-        if abs(likeness[one, other]) > (_ALIKE if is_wide else _THE_SAME):
+        width = max(from_scatter[one] / first.doubt, from_scatter[other] / second.doubt)
+        if width > _NARROW and abs(likeness[one, other]) > (_ALIKE if width > _WIDE else _THE_SAME):
             yield (
                 f"The logs cannot tell {first.name} from {second.name} (correlation "
                 f"{likeness[one, other]:+.3f}). Fix one of them, or add a log at another flow or "

@@ -16,7 +16,8 @@ _CURVES = ("power_w", "outlet_c", "room_c", "tank_c", "loss_w")
 _FEWEST, _MOST = 20, 80  # samples; the outer two of 20 stand at 2.5 and 97.5 %
 _ROWS_IN_ALL = 400_000
 _POINTS = 241
-_WINDOW = 3 * DAY  # of a period, whose days so few points could not draw
+WINDOW = 3 * DAY
+"""What result.json keeps of a longer run, whose days so few points could not draw."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,10 @@ class Bands:
         """Small enough for result.json. Of a long period, the days around its highest power."""
         time = self.table["time_s"].to_numpy()
         rows = np.arange(len(time))
-        if "power_w" in self.curves and time[-1] > _WINDOW:
+        if "power_w" in self.curves and time[-1] > WINDOW:
             peak = time[self.table["power_w"].argmax()]
-            start = np.clip(peak - _WINDOW / 2, 0, time[-1] - _WINDOW)
-            rows = rows[(time >= start) & (time <= start + _WINDOW)]
+            start = np.clip(peak - WINDOW / 2, 0, time[-1] - WINDOW)
+            rows = rows[(time >= start) & (time <= start + WINDOW)]
         kept = self.table.iloc[rows[np.unique(np.linspace(0, len(rows) - 1, _POINTS).astype(int))]]
 
         def short(column: str) -> list[float]:

@@ -1,5 +1,7 @@
 """Logs come from integrating each tube's heat balance, which shares no code with the analysis."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,12 @@ RIG += ["--tube-cp-kj-kg-k", 0.84]
 
 
 def make_log(start=80, air=20, melt=60, supercooling=0, noise=0, real_air=False, over=0):
+    time, log = exact_log(start, air, melt, supercooling, real_air, over)
+    return (log + np.random.default_rng(0).normal(0, noise, log.shape)).assign(time_s=time).round(4)
+
+
+@cache
+def exact_log(start, air, melt, supercooling, real_air, over):
     time = np.arange(0, 7000, 5)
     solid, liquid = SAMPLE * SOLID + TUBE, SAMPLE * LIQUID + TUBE
 
@@ -38,8 +46,7 @@ def make_log(start=80, air=20, melt=60, supercooling=0, noise=0, real_air=False,
     log = pd.DataFrame(
         {"sample_c": sample(state[0]), "reference_c": state[1], "ambient_c": ambient(time)}
     )
-    log += np.random.default_rng(0).normal(0, noise, log.shape)
-    return log.assign(time_s=time).round(4)
+    return time, log
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,8 @@ from pcmdoe.physics.air import air_at
 from pcmdoe.physics.materials import LIBRARY
 from pcmdoe.physics.plate_store import PlateStore
 
-STUDY = """
-application = "step-test"
-[design]
-material = "RT27"
-mass_kg = 132
-length_m = 1.2
-plate_mm = 6.5
-gap_mm = 10
-flow_m3_h = 1400
-finish = 3
-walls = 18
+DESIGN = (Path(__file__).parents[1] / "data" / "tested_unit.toml").read_text(encoding="utf-8")
+STUDY = f"""{DESIGN}
 [conditions]
 initial_c = 16
 inlet_c = 38
@@ -250,3 +242,18 @@ def test_bad_input_is_named(calibrate, melting, change, options, message):
 
 def test_only_a_plate_store_is_calibrated(calibrate, melting):
     assert "plate store" in calibrate(melting, study="hot-water-tank").err
+
+
+def test_keys_that_a_clean_log_pins_down_are_not_called_alike(pcmdoe, tmp_path):
+    study, logs = tmp_path / "unit.toml", [tmp_path / "melt.csv", tmp_path / "freeze.csv"]
+    text = STUDY.replace("finish = 3", "finish = 2.2").replace("hours = 3", "hours = 6")
+    study.write_text(text, encoding="utf-8")
+    pcmdoe("simulate", study, "--series", logs[0])
+    back = ("--set", "conditions.initial_c=38", "--set", "conditions.inlet_c=16")
+    pcmdoe("simulate", study, *back, "--series", logs[1])
+    fit = "finish,latent_kj_kg,casing_loss_w_k"
+    found = pcmdoe("rig", "calibrate", study, *logs, "--fit", fit, "--json").json
+    latent = found["parameters"]["latent_kj_kg"]
+    assert (latent["scatter_low"], latent["scatter_high"]) == pytest.approx((170, 170), abs=1)
+    assert abs(found["correlation"]["finish"]["latent_kj_kg"]) > 0.995
+    assert "cannot tell" not in " ".join(found["warnings"])

@@ -194,6 +194,13 @@ def test_the_published_runs_give_the_published_correlation(pcmdoe, runs):
     assert result["r2"] == pytest.approx(oracle.rsquared)
 
 
+def test_poor_thermometers_leave_runs_out_of_a_correlation(pcmdoe, runs):
+    table = pd.read_csv(runs)
+    seen = table["cold_out_c"] - table["cold_in_c"] > 3 * np.sqrt(2) * 2
+    options = (*AS_PUBLISHED, "--temperature-sd-k", 2, "--json")
+    assert pcmdoe("rig", "correlation", runs, *options).json["trusted_rows"] == seen.sum() < 16
+
+
 def slurry_study(**conditions):
     design = {"plates": 8, "length_m": 0.3, "width_m": 0.07, "gap_mm": 1}
     flows = {"slurry_flow_l_min": 9, "water_flow_l_min": 8}

@@ -292,7 +292,7 @@ def test_a_users_slurry_is_read_in_its_units():
         ({"target_outlet_c": 45, "target_duty_w": 100}, "not both"),
         ({"nusselt_a": 0.3, "nusselt_b": 0.5}, "tested_prandtl, counted_plates"),
         (OWN_CORRELATION | {"tested_reynolds": [40, 20]}, "tested_reynolds must rise"),
-        ({"melt_range_c": [20, 25]}, "add slurry_density_kg_m3"),
+        ({"melt_range_c": [0, 5]}, "add slurry_density_kg_m3"),
     ],
 )
 def test_a_senseless_set_up_is_refused(conditions, message):

@@ -204,4 +204,4 @@ def test_a_run_that_spends_its_allowance_gives_no_numbers(monkeypatch):
 
 def test_materials_do_not_load_the_compiler():
     code = "import sys; from pcmdoe.physics import LIBRARY; sys.exit('numba' in sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

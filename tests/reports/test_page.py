@@ -10,6 +10,7 @@ from statsmodels.formula.api import ols
 from pcmdoe.reports.panels import PAGE_THEME
 from pcmdoe.reports.style import theme
 from pcmdoe.reports.time_plots import time_plots
+from pcmdoe.reports.uncertainty_plots import uncertainty_plots
 from pcmdoe.reports.wording import Names
 
 EVERY = ["room-backup", "hot-water-tank", "slurry-exchanger", "own", "unfitted", "single", "table"]
@@ -168,3 +169,19 @@ def test_a_year_of_minutes_keeps_its_peak_and_stays_small(finished):
     assert ">40</text>" in whole.panels[0].svg
     assert close.caption.startswith("Days 200 to 202")
     assert sum(len(panel.svg) for panel in (*whole.panels, *close.panels)) < 400_000
+
+
+def test_the_band_of_a_period_fills_its_axis(finished):
+    study = finished("room-backup")
+    uncertainty = study.result["uncertainty"]
+    days = np.linspace(50, 53, len(uncertainty["bands"]["time_s"]))
+    late = uncertainty | {"bands": uncertainty["bands"] | {"time_s": 86_400 * days}}
+    period = replace(
+        study,
+        result=study.result | {"uncertainty": late, "conditions": {}},
+        series=pd.DataFrame({"time_s": [0, 86_400 * 90]}),
+    )
+    with theme(PAGE_THEME):
+        bands, _ = uncertainty_plots(period, Names(study.result["quantities"]))
+    assert all(f">{day}</text>" in bands.panels[0].svg for day in (50, 51, 52, 53))
+    assert "three days" in bands.caption

@@ -1,6 +1,7 @@
 """Propagation, against answers known in closed form and the ranking of Dolado (2011)."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,17 +26,8 @@ name = "x"
 "design.b" = { sd_pct = 50 }
 "design.c" = { sd = 9 }
 """
-TESTED_UNIT = """
-application = "step-test"
-[design]
-material = "RT27"
-mass_kg = 132
-length_m = 1.2
-plate_mm = 6.5
-gap_mm = 10
-flow_m3_h = 1400
-finish = 3
-walls = 18
+DESIGN = (Path(__file__).parents[1] / "data" / "tested_unit.toml").read_text(encoding="utf-8")
+TESTED_UNIT = f"""{DESIGN}
 [conditions]
 initial_c = 16.6
 inlet_c = 36.2
