@@ -1,11 +1,15 @@
 """The manual says what the code does, and its examples run."""
 
+import ast
 import re
 import runpy
 import shlex
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from pcmdoe.objectives.registry import APPLICATIONS
@@ -104,6 +108,33 @@ def test_links_lead_somewhere(path):
     assert path.name == "README.md" or f"docs/{path.name}" in PAGES[0].read_text(encoding="utf-8")
 
 
+def test_every_library_that_the_package_imports_is_declared_with_a_lower_bound():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    bounded = {line.split(">=")[0] for line in settings["project"]["dependencies"] if ">=" in line}
+    imported = set()
+    for folder in settings["tool"]["setuptools"]["package-dir"].values():
+        for path in (ROOT / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_bytes())):
+                if isinstance(node, ast.Import):
+                    imported |= {alias.name.split(".")[0] for alias in node.names}
+                elif isinstance(node, ast.ImportFrom) and not node.level:
+                    imported.add(node.module.split(".")[0])
+    imported -= {*sys.stdlib_module_names, "pcmdoe", "dask", "distributed"}
+    providers = packages_distributions()
+    assert {providers[name][0].lower().replace("_", "-") for name in imported} == bounded
+
+
+def test_every_subpackage_is_shipped():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    setuptools = settings["tool"]["setuptools"]
+    folders = {
+        ".".join(["pcmdoe", *path.parent.relative_to(ROOT).parts])
+        for folder in setuptools["package-dir"].values()
+        for path in (ROOT / folder).rglob("*.py")
+    }
+    assert folders == set(setuptools["packages"])
+
+
 def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "example.py").write_text("\n".join(blocks("python.md", "python")), encoding="utf-8")
@@ -120,7 +151,34 @@ def test_the_walk_through_runs(pcmdoe, tmp_path, monkeypatch):
     for line in "".join(blocks("walk-through.md", "sh")).splitlines():
         outcome = pcmdoe(*shlex.split(line)[1:])
         assert outcome.status == 0, (line, outcome.err)
-    assert open_study("classroom-study").result["recommended"]["desirability"] > 0
+    result = open_study("classroom-study").result
+    best = result["recommended"]
+    assert best["design"]["material"] == "RT25HC"
+    assert best["design"]["mass_kg"] == pytest.approx(200, abs=15)
+    assert best["responses"]["max_outlet_c"] < 26
+    assert best["responses"]["investment_eur"] == pytest.approx(3500, rel=0.1)
+    assert open_study("heatwave-study").result["recommended"]["desirability"] < 0.1
+
+    folder = Path("classroom-study")
+    names = [*result, *(path.name for path in folder.iterdir())]
+    names += set(open_study(folder).runs["stage"])
+    assert [name for name in names if not re.search(rf"`{name}/?`", page("running.md"))] == []
+
+
+def test_the_experiment_is_planned_and_analysed_within_its_runs(pcmdoe, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study, addition = blocks("result-tables.md", "toml")
+    planning, analysis = (shlex.split(line)[1:] for line in blocks("result-tables.md", "sh"))
+    Path("rig.toml").write_text(study, encoding="utf-8")
+    assert pcmdoe(*planning).status == 0
+    runs = pd.read_excel("runs.xlsx")
+    runs["power_w"] = runs["flow_m3_h"] * (runs["inlet_c"] - 27) / 4
+    runs["pressure_drop_pa"] = (runs["flow_m3_h"] / 300) ** 2
+    runs.to_excel("runs.xlsx", index=False)
+    Path("rig.toml").write_text(addition + study, encoding="utf-8")
+    outcome = pcmdoe(*analysis)
+    assert outcome.status == 0
+    assert "beyond the runs" not in outcome.err
 
 
 def test_the_wrapper_of_an_external_program_runs(pcmdoe, tmp_path):
