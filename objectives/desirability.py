@@ -67,12 +67,13 @@ class Limit:
     def violation(self, values: Any) -> Floats:
         """The excess as a share of the bound that is broken, so that limits can be compared."""
         values = np.asarray(values, dtype=float)
-        excess = self.excess(values)
-        below = False if self.minimum is None else values < self.minimum
-        bound = np.where(below, abs(self.minimum or 1.0), abs(self.maximum or 1.0))
+        share = np.zeros(values.shape)
+        if self.minimum is not None:
+            share = (self.minimum - values) / abs(self.minimum or 1.0)
+        if self.maximum is not None:
+            share = np.maximum(share, (values - self.maximum) / abs(self.maximum or 1.0))
         # A design that sits exactly on a limit must not fail by a rounding error.
-        share = np.where(excess > 1e-12 * bound, excess / bound, 0.0)
-        return np.where(np.isnan(excess), _MISSING_DISTANCE, share)
+        return np.where(np.isfinite(values), np.where(share > 1e-12, share, 0.0), _MISSING_DISTANCE)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Everything simulated so far, and what is left of the budget."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ class Archive:
     ) -> None:
         self.space, self.criteria, self.budget = space, criteria, budget
         self._simulate = simulate
+        self._names, self._unlimited = criteria.responses, replace(criteria, limits=())
         self._seen: dict[bytes, int] = {}
         self.points = np.empty((0, len(space.factors)))
         self.coordinates = space.coordinates(self.points)
@@ -42,10 +44,17 @@ class Archive:
         """Of designs that have been simulated."""
         return self.merit[[self._seen[point.tobytes()] for point in points]]
 
-    def merit_of(self, responses: Floats) -> Floats:
-        """For an array whose last axis follows `criteria.responses`."""
+    def merit_of(self, responses: Floats, lenient: bool = False) -> Floats:
+        """For an array whose last axis follows `criteria.responses`.
+
+        If `lenient`, a limit may be broken for a fine: slight at first, then steep.
+        """
         columns = np.ascontiguousarray(np.moveaxis(responses, -1, 0))
-        return self.criteria.merit(dict(zip(self.criteria.responses, columns, strict=True)))
+        named = dict(zip(self._names, columns, strict=True))
+        if not lenient:
+            return self.criteria.merit(named)
+        violation = self.criteria.violation(named)
+        return self._unlimited.merit(named) - violation * (0.4 + 4 * violation)
 
     def distances(self, point: Floats) -> Floats:
         apart = self.coordinates - self.space.coordinates(point)

@@ -38,7 +38,9 @@ def evolve(
         ranked = np.argsort(-merit, axis=1, kind="stable")
         leader = points[island, ranked[island, rng.integers(leaders, size=merit.shape)]]
         one, other = points[island, rng.integers(members, size=(2, *merit.shape))]
-        moved = points + rng.uniform(0.4, 1, (islands, members, 1)) * (leader - points + one - other)
+        moved = points + rng.uniform(0.4, 1, (islands, members, 1)) * (
+            leader - points + one - other
+        )
         chance = rng.random(points.shape)
         if space.is_choice.any():
             # Levels have no order: they are inherited whole, or drawn anew.

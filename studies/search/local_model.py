@@ -1,29 +1,44 @@
 """A Gaussian process for each response, through the runs around one design."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.studies.search.archive import Archive
 
-_NEAR, _FAR = 10, 5  # runs in a model, for each factor
+_NEAR, _FAR = 5, 10  # runs in a model, for each factor
+_CONSIDERED = 500
 _TELLING = 15  # about so many of the nearest judge the model's error
 _KNEES = np.array([1e3, 0.3, 1e-3])  # times the typical value: plain, in between, logarithmic
 # The kernel, with distances in units of the neighbourhood's size.
 _LENGTH = 3.0
 _CURVATURE = 0.1
-_JUMP = 0.01
+_JUMP = 0.1
 _NUGGET = 1e-9
 
 
-def _neighbours(distances: Floats, factors: int) -> NDArray[np.intp]:
-    """The nearest runs, then ever fewer of the further ones, which hold the trend."""
-    order = np.argsort(distances, kind="stable")
+class Features(NamedTuple):
+    places: Floats
+    squares: Floats
+    faces: Floats
+
+
+def _neighbours(offsets: Floats, factors: int) -> NDArray[np.intp]:
+    """The nearest runs, nearest first, and of further ones those that repeat the others least."""
     near, far = _NEAR * max(factors, 4), _FAR * max(factors, 4)
+    squares = np.einsum("ij,ij->i", offsets, offsets)
+    order = np.argsort(squares, kind="stable")[:_CONSIDERED]
     if len(order) <= near + far:
         return order
-    further = np.geomspace(near, min(len(order) - 1, 6 * near), far).astype(int)
-    return order[np.union1d(np.arange(near), further)]
+    offsets, squares = offsets[order], squares[order]
+    apart = squares - 2 * offsets[near:] @ offsets.T
+    nearer = np.tri(len(order) - near, len(order), near - 1, dtype=bool)
+    clearance = apart.min(axis=1, where=nearer, initial=np.inf) + squares[near:]
+    # In proportion to its distance, and a little more, a run must stand clear of nearer ones.
+    novel = np.argsort(-clearance / squares[near:] ** 1.5, kind="stable")[:far]
+    return order[np.concatenate([np.arange(near), near + np.sort(novel)])]
 
 
 class LocalModel:
@@ -31,10 +46,11 @@ class LocalModel:
 
     def __init__(self, archive: Archive, centre: Floats) -> None:
         self._space = archive.space
-        distances = archive.distances(centre)
-        runs = _neighbours(distances, len(centre))
         self._origin = self._space.coordinates(centre)
-        self._size = max(float(np.sqrt(np.mean(distances[runs] ** 2))), 1e-9)
+        offsets = archive.coordinates - self._origin
+        runs = _neighbours(offsets, len(centre))
+        self._size = max(float(np.sqrt(np.sum(offsets[runs] ** 2) / len(runs))), 1e-9)
+        self._jumps = _JUMP * np.tile(~self._space.is_choice, 2)
         self._known = self._features(archive.points[runs])
         kernel = _kernel(self._known, self._known)
         self._inverse = np.linalg.inv(kernel + _NUGGET * np.diag(kernel.diagonal()))
@@ -48,47 +64,47 @@ class LocalModel:
             self._straightest(values, targets.get(name, np.nan))
             for name, values in zip(archive.criteria.responses, responses.T, strict=True)
         ]
-        self._knees = np.array([knee for knee, _ in scaled])
+        self._zeros, self._knees = np.array([scale for scale, _ in scaled]).T
         self._patchy = np.flatnonzero(missing.any(axis=0))
         table = np.column_stack([*(values for _, values in scaled), missing[:, self._patchy]])
         self._level = table[0]
         self._weights = self._inverse @ (table - self._level)
         self._spread = np.sqrt(self._variance(self._weights))
 
-    def _features(self, points: Floats) -> tuple[Floats, Floats]:
-        place = (self._space.coordinates(points) - self._origin) / self._size
-        ranges = points[:, ~self._space.is_choice]
-        return place, np.concatenate([ranges == 0, ranges == 1], axis=1).astype(float)
+    def _features(self, points: Floats) -> Features:
+        places = (self._space.coordinates(points) - self._origin) / self._size
+        faces = np.concatenate([points == 0, points == 1], axis=1) * self._jumps
+        return Features(places, np.einsum("ij,ij->i", places, places), faces)
 
     def _variance(self, weights: Floats) -> Floats:
         """The factor on the kernel that fits the leave-one-out errors near the centre."""
         return (self._nearness / np.abs(self._inverse.diagonal())) @ weights**2
 
-    def _straightest(self, values: Floats, target: float) -> tuple[float, Floats]:
-        """A knee, and asinh(values / knee): a large knee is a plain scale, a small one a log."""
+    def _straightest(self, values: Floats, target: float) -> tuple[tuple[float, float], Floats]:
+        """The zero and knee on which asinh((values - zero) / knee) is best predicted, and that.
+
+        A large knee gives a plain scale, and a small one a logarithm of either sign.
+        """
         known = ~np.isnan(values)
-        sizes = np.abs(values[known & (values != 0)])
-        if not len(sizes):
-            return 1.0, np.zeros(len(values))
-        knees = max(np.sort(sizes)[len(sizes) // 2], 1e-12 * sizes.max()) * _KNEES
-        scaled = self._filled(np.arcsinh(values[:, None] / knees), ~known)
-        scaled = self._past_plateau(scaled, values, target)
+        if not values[known].any():
+            return (0.0, 1.0), np.zeros(len(values))
+        scales = [(0.0, knee) for knee in _typical(values[known]) * _KNEES]
+        stopped = np.abs(values - target) <= 1e-10 * abs(target)
+        short = target - values[known & ~stopped]
+        # A target that no run passes may be a ceiling, as all melted is.
+        onwards = int(len(short) and (short > 0).all()) - int(len(short) and (short < 0).all())
+        if onwards:
+            scales.append((target, max(_typical(short) * _KNEES[-1], 1e-12 * abs(target))))
+        zeros, knees = np.array(scales).T
+        scaled = self._filled(np.arcsinh((values[:, None] - zeros) / knees), ~known)
+        if onwards and stopped.sum() > 1:
+            # Carried on past a plateau, the model has an edge to find, and no ripples.
+            beyond = onwards * (self._filled(scaled, stopped | ~known) - scaled)
+            scaled = scaled + onwards * np.maximum(beyond, 1e-9 * stopped[:, None])
         variance = self._variance(self._inverse @ (scaled - scaled[0]))
         stretch = self._nearness @ np.logaddexp(scaled, -scaled) + np.log(knees)
-        # The likeliest scale: the smallest errors, once they are taken back to natural units.
-        best = np.argmin(np.log(variance + 1e-300) / 2 + stretch)
-        return knees[best], scaled[:, best]
-
-    def _past_plateau(self, scaled: Floats, values: Floats, target: float) -> Floats:
-        """Carry on a response that stops at its target (all melted), so that the model has an
-        edge to find, and no ripples on the plateau."""
-        stopped = np.abs(values - target) <= 1e-9 * abs(target)
-        hidden = stopped | np.isnan(values)
-        onwards = np.unique(np.sign(target - values[~hidden]))
-        if stopped.sum() < 2 or len(onwards) != 1:
-            return scaled
-        beyond = onwards * (self._filled(scaled, hidden) - scaled)
-        return scaled + onwards * np.maximum(beyond, 1e-6 * stopped[:, None] * np.abs(scaled))
+        best = np.argmin(np.log(variance + 1e-300) / 2 + stretch)  # the errors in natural units
+        return scales[best], scaled[:, best]
 
     def _filled(self, table: Floats, hidden: NDArray[np.bool_]) -> Floats:
         """With the hidden rows replaced by what the others predict for them."""
@@ -102,7 +118,7 @@ class LocalModel:
 
     def _responses(self, table: Floats) -> Floats:
         count = len(self._knees)
-        responses = self._knees * np.sinh(table[..., :count].clip(-50, 50))
+        responses = self._zeros + self._knees * np.sinh(table[..., :count].clip(-50, 50))
         if len(self._patchy):
             responses[..., self._patchy] += np.where(table[..., count:] > 0.5, np.nan, 0)
         return responses
@@ -124,11 +140,14 @@ class LocalModel:
         return self._responses((self._level + cross @ self._weights)[:, None] + errors)
 
 
-def _kernel(these: tuple[Floats, Floats], those: tuple[Floats, Floats]) -> Floats:
-    """A Matérn bump, a quadratic trend, and a jump on each face of the box."""
-    (here, faces), (there, other_faces) = these, those
-    dot = here @ there.T
-    squared = (here**2).sum(axis=1)[:, None] + (there**2).sum(axis=1) - 2 * dot
-    reach = np.sqrt(np.abs(squared)) * (3**0.5 / _LENGTH)
+def _typical(values: Floats) -> float:
+    sizes = np.sort(np.abs(values[values != 0]))
+    return max(sizes[len(sizes) // 2], 1e-12 * sizes[-1])
+
+
+def _kernel(these: Features, those: Features) -> Floats:
+    """A Matérn 3/2 bump, a quadratic trend, and a jump on each face of the box."""
+    dot = these.places @ those.places.T
+    reach = np.sqrt(np.abs(these.squares[:, None] + those.squares - 2 * dot)) * (3**0.5 / _LENGTH)
     bump = (1 + reach) * np.exp(-reach)
-    return bump + 1 + dot * (1 + _CURVATURE * dot) + _JUMP * faces @ other_faces.T
+    return bump + 1 + dot * (1 + _CURVATURE * dot) + these.faces @ those.faces.T

@@ -12,38 +12,50 @@ from pcmdoe.studies.search.local_model import LocalModel
 from pcmdoe.studies.search.region import Region
 from pcmdoe.studies.search.space import Space
 
-_MEMBERS = 48
-_GENERATIONS = 20
+_MEMBERS = 32
+_GENERATIONS = 25  # with limits as fines, then as many with limits as limits
+_AFRESH = 8  # one member in so many
 _SHORTLIST = 64
 _DRAWS = 24
 
 
 def propose(
     archive: Archive, regions: Sequence[Region], each: int, rng: np.random.Generator
-) -> list[Floats]:
-    """For each region, up to `each` new designs."""
+) -> list[tuple[Floats, float]]:
+    """For each region, up to `each` new designs, and the highest merit that it can hope for."""
     models = [LocalModel(archive, region.centre) for region in regions]
     low, high = np.stack([region.box(archive) for region in regions], axis=1)[:, :, None]
     centres = np.array([region.centre for region in regions])[:, None]
     effort = 2 if len(regions) == 1 else 1
 
-    def merit_of(points: Floats) -> Floats:
-        pairs = zip(models, points, strict=True)
-        return archive.merit_of(np.stack([model.predict(island) for model, island in pairs]))
+    def generations(points: Floats, lenient: bool) -> list[tuple[Floats, Floats]]:
+        def merit_of(points: Floats) -> Floats:
+            pairs = zip(models, points, strict=True)
+            return archive.merit_of(np.stack([m.predict(island) for m, island in pairs]), lenient)
+
+        return list(islice(evolve(archive.space, merit_of, points, (low, high), rng), _GENERATIONS))
 
     points = _scatter(archive.space, centres, high - low, effort * _MEMBERS, rng).clip(low, high)
-    history = list(islice(evolve(archive.space, merit_of, points, (low, high), rng), _GENERATIONS))
+    # Where the limits leave only a sliver, the way along it leads a little outside them.
+    lenient = generations(points, lenient=True)
+    # Some start afresh, in case the fine was too small to keep the rest near the limits.
+    afresh = np.arange(points.shape[1])[:, None] % _AFRESH == 0
+    strict = generations(np.where(afresh, points, lenient[-1][0]), lenient=False)
     # Early generations lie further afield, where the model has more to learn.
-    stages = [history[stage] for stage in (-1, _GENERATIONS // 2, _GENERATIONS // 5, 0)]
+    stages = [strict[-1], strict[0], lenient[_GENERATIONS // 2], lenient[1]]
     batches = []
     for island, (region, model) in enumerate(zip(regions, models, strict=True)):
-        ranked = [found[island, np.argsort(-merit[island], kind="stable")] for found, merit in stages]
+        ranked = [
+            found[island, np.argsort(-merit[island], kind="stable")] for found, merit in stages
+        ]
         shortlist = np.stack(ranked, axis=1).reshape(-1, centres.shape[-1])
         shortlist = shortlist[archive.unseen(shortlist)[: effort * _SHORTLIST]]
-        if len(shortlist) > each:
+        hope = -np.inf
+        if len(shortlist):
             outcomes = archive.merit_of(model.draw(shortlist, _DRAWS, rng))
             shortlist = shortlist[_most_promising(outcomes, region.merit, each)]
-        batches.append(shortlist)
+            hope = outcomes.max()
+        batches.append((shortlist, hope))
     return batches
 
 
@@ -66,7 +78,7 @@ def _most_promising(outcomes: Floats, merit: float, count: int) -> list[int]:
     """
     bar = np.full(outcomes.shape[1], max(merit, outcomes.min()))
     chosen: list[int] = []
-    for _ in range(count):
+    for _ in range(min(count, len(outcomes))):
         promise = np.maximum(outcomes - bar, 0).mean(axis=1)
         if not promise.any():
             promise = outcomes.max(axis=1)

@@ -45,13 +45,13 @@ def refine(
     rng = np.random.default_rng([seed, len(archive)])
     for_a_first_model = min(2 * len(factors) + 2 - len(archive), math.ceil(budget / 2))
     archive.simulate(space.sample(rng, max(round(_SCATTERED_SHARE * budget), for_a_first_model, 0)))
-    regions = _search_widely(archive, rng)
-    _close(archive, [region for region in regions if region.leads(archive)][:1], rng)
+    _search_widely(archive, rng)
+    _close(archive, rng)
 
 
-def _search_widely(archive: Archive, rng: np.random.Generator) -> list[Region]:
-    """Several regions at a time, each replaced when it is spent. Returns those still at work."""
-    starts = Starts(archive, rng)
+def _search_widely(archive: Archive, rng: np.random.Generator) -> None:
+    """Several regions at a time, each replaced when it is spent."""
+    starts = Starts(archive)
     regions: list[Region] = []
     record, recorded_at = -math.inf, 0
     patience = _FRUITLESS_RUNS * len(archive.space.factors)
@@ -68,19 +68,18 @@ def _search_widely(archive: Archive, rng: np.random.Generator) -> list[Region]:
         if not moved and len(archive) == before:
             archive.simulate(archive.space.sample(rng, _BATCH))
             if len(archive) == before:
-                break
-    return regions
+                return
 
 
-def _close(archive: Archive, regions: list[Region], rng: np.random.Generator) -> None:
-    regions = regions or [Region(archive.best, archive.merit.max())]
-    while archive.budget and not regions[0].is_spent(archive):
-        regions = _advance(archive, regions, _CLOSING_BATCH, rng)
+def _close(archive: Archive, rng: np.random.Generator) -> None:
+    region = Region(archive.best, archive.merit.max())
+    while archive.budget and not region.is_spent(archive):
+        (region,) = _advance(archive, [region], _CLOSING_BATCH, rng)
 
 
 def _advance(
     archive: Archive, regions: list[Region], batch: int, rng: np.random.Generator
 ) -> list[Region]:
     batches = propose(archive, regions, min(math.ceil(batch / len(regions)), archive.budget), rng)
-    archive.simulate(np.concatenate(batches))
-    return [region.after(archive, tried) for region, tried in zip(regions, batches, strict=True)]
+    archive.simulate(np.concatenate([designs for designs, _ in batches]))
+    return [region.after(archive, *batch) for region, batch in zip(regions, batches, strict=True)]

@@ -56,9 +56,13 @@ class Space:
         """The nearest designs. Equal designs give points that are equal to the bit."""
         return self._at(self._places(points))
 
-    def beside(self, point: Floats) -> Floats:
-        """Two rows: every factor a step lower, and a step higher, where it can be."""
-        return self._at((self._places(point) + np.array([[-1], [1]])).clip(0, self._steps))
+    def moved(self, point: Floats, *steps: int) -> Floats:
+        """A row for each count of steps: every factor moved so far, or as far as it can be."""
+        return self._at((self._places(point) + np.array(steps)[:, None]).clip(0, self._steps))
+
+    def step_at(self, point: Floats) -> Floats:
+        """For each factor, the longer of its two steps."""
+        return np.abs(self.moved(point, -1, 1) - point).max(axis=0)
 
     def levels(self, axis: int) -> Floats:
         """Of a choice."""

@@ -2,17 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pcmdoe.physics.arrays import Floats
 from pcmdoe.studies.search.archive import Archive
-from pcmdoe.studies.search.region import Pin, Region
+from pcmdoe.studies.search.region import Region
 
-_APART = 0.3  # from where other searches have been
+_APART = 0.3  # a design further than this from another is somewhere else
 _COARSE_STEP = 0.06  # of a factor's range
 _FIRST_FREE_STARTS = 4
 _PINNED_FOR_EACH_FREE = 3
+# For each try of a pin: the radius, and whether factors that are on a bound stay there.
+_TRIES = ((0.3, True), (0.5, False), (0.15, False))
+_PLACES_LOST = 10  # in the queue of pins, for each try
+
+
+class Pin(NamedTuple):
+    axis: int
+    value: float
 
 
 class Starts:
@@ -23,19 +32,16 @@ class Starts:
     that vanishes on a bound, the next whole number of plates.
     """
 
-    def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
-        self._archive, self._rng = archive, rng
-        self._visited: dict[Pin | None, list[Floats]] = defaultdict(list)
-        self._clearance = np.empty(0)  # of each run, from the nearest place visited
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._visited: list[Floats] = []
+        self._is_visited = np.zeros(0, dtype=bool)  # for each run, whether a search came near
+        self._tried_from: dict[Pin, list[int]] = defaultdict(list)
         self._count = 0
 
     def visit(self, region: Region) -> None:
-        place = self._archive.space.coordinates(region.centre)
-        self._visited[None].append(place)
-        if region.pin:
-            self._visited[region.pin].append(place)
-        distances = self._archive.distances(region.centre)[: len(self._clearance)]
-        self._clearance = np.minimum(self._clearance, distances)
+        self._visited.append(self._archive.space.coordinates(region.centre))
+        self._is_visited |= self._archive.distances(region.centre)[: len(self._is_visited)] < _APART
 
     def next(self) -> Region | None:
         self._count += 1
@@ -47,37 +53,46 @@ class Starts:
             self.visit(region)
         return region
 
-    def _distance(self, places: Floats, pin: Pin | None) -> Floats:
-        visited = np.reshape(self._visited[pin], (-1, places.shape[-1]))
-        return np.linalg.norm(places[..., None, :] - visited, axis=-1).min(axis=-1, initial=np.inf)
-
     def _free(self) -> Region | None:
         archive = self._archive
-        recent = archive.coordinates[len(self._clearance) :]
-        self._clearance = np.append(self._clearance, self._distance(recent, None))
-        clear = np.flatnonzero(self._clearance > _APART)
-        if not len(clear):
+        recent = archive.coordinates[len(self._is_visited) :, None]
+        apart = np.linalg.norm(recent - np.reshape(self._visited, (-1, recent.shape[-1])), axis=-1)
+        self._is_visited = np.append(self._is_visited, (apart < _APART).any(axis=1))
+        if self._is_visited.all():
             return None
-        run = clear[archive.merit[clear].argmax()]
+        run = np.where(self._is_visited, -np.inf, archive.merit).argmax()
         return Region(archive.points[run], archive.merit[run])
 
     def _pinned(self) -> Region | None:
-        """The pin that has been tried least, unless it has been tried from here."""
-        best = self._archive.best
-        pins = list(self._pins(best))
-        self._rng.shuffle(pins)
-        for pin in sorted(pins, key=lambda pin: bool(self._visited[pin])):
-            centre = best.copy()
-            centre[pin.axis] = pin.value
-            if self._distance(self._archive.space.coordinates(centre), pin) > _APART:
-                return Region(centre, pin=pin)
-        return None
+        archive, best = self._archive, self._archive.best
+        is_here = archive.distances(best) < _APART
+        pins = sorted(self._pins(best), key=self._promise, reverse=True)
+        tries = [int(is_here[self._tried_from[pin]].sum()) for pin in pins]
+        queue = [
+            (place + _PLACES_LOST * count, count, pin)
+            for place, (count, pin) in enumerate(zip(tries, pins, strict=True))
+            if count < len(_TRIES)
+        ]
+        if not queue:
+            return None
+        _, count, pin = min(queue)
+        self._tried_from[pin].append(int(archive.merit.argmax()))
+        radius, keeps_bounds = _TRIES[count]
+        is_pinned = np.arange(len(best)) == pin.axis
+        is_on_bound = np.isin(best, (0, 1)) & ~archive.space.is_choice
+        held = np.flatnonzero(is_pinned | (is_on_bound & keeps_bounds))
+        return Region(np.where(is_pinned, pin.value, best), held=tuple(held), radius=radius)
+
+    def _promise(self, pin: Pin) -> float:
+        """The best merit seen with that value; without any, there is most to learn."""
+        merits = self._archive.merit[self._archive.points[:, pin.axis] == pin.value]
+        return merits.max() if len(merits) else np.inf
 
     def _pins(self, best: Floats) -> Iterator[Pin]:
+        """Every other level of a choice; a range's bounds, and its next steps if they are long."""
         space = self._archive.space
-        beside = space.beside(best)
+        beside, is_coarse = space.moved(best, -2, -1, 1, 2), space.step_at(best) > _COARSE_STEP
         for axis, here in enumerate(best):
-            values = [0.0, 1.0, *(v for v in beside[:, axis] if abs(v - here) > _COARSE_STEP)]
-            if space.is_choice[axis]:
-                values = space.levels(axis).tolist()
-            yield from (Pin(axis, value) for value in sorted(set(values) - {here}))
+            near = beside[:, axis].tolist() if is_coarse[axis] else []
+            values = space.levels(axis) if space.is_choice[axis] else [0.0, 1.0, *near]
+            yield from (Pin(axis, float(value)) for value in sorted(set(values) - {here}))

@@ -140,7 +140,9 @@ def test_choices_alone():
 
 
 def test_an_optimum_on_the_edge_of_a_failing_region():
-    found = best(SQUARE, SMALLEST, lambda x, y: {"f": np.where(x > 0.5, np.nan, bowl(x, y)["f"])}, 200)
+    found = best(
+        SQUARE, SMALLEST, lambda x, y: {"f": np.where(x > 0.5, np.nan, bowl(x, y)["f"])}, 200
+    )
     assert found["f"] == pytest.approx(1.25, abs=0.02)
 
 

@@ -118,3 +118,15 @@ def test_a_small_lattice_gives_plain_values_and_the_cheapest_of_equals():
     best = optimise(factors, criteria, lambda d: {**d, "cost": d["gap"] + (d["wax"] == "a")}, 0)
     assert best == {"gap": 0.3, "wax": "b"}
     assert [type(value) for value in best.values()] == [float, str]
+
+
+def test_a_rounding_error_below_the_target_does_not_keep_cost_from_deciding():
+    criteria = Criteria([Goal("melted", 100, low=50)], cost_response="cost")
+    melted = np.array([99.999, 100 - 3e-14, 100])
+    best = optimise(
+        [Range("size", 0, 2, 0, 2, 1)],
+        criteria,
+        lambda designs: {"melted": melted[designs["size"].astype(int)], "cost": designs["size"]},
+        0,
+    )
+    assert best == {"size": 1}
