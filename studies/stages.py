@@ -72,8 +72,9 @@ def explore(study: Study, ledger: Ledger) -> Findings:
         predicted = _surface_optimum(study, surfaces)
         confirmed = predicted and ledger.run(pd.DataFrame([predicted.design]), "confirm")[0]
         if study.search.refine:
-            refine_stage(study, ledger, study.criteria, "refine", _FIRST_SHARE)
             inside = within_tested(study)
+            may_stray = len(inside.limits) > len(study.criteria.limits)
+            refine_stage(study, ledger, study.criteria, "refine", _FIRST_SHARE if may_stray else 1)
             leader = best(ledger.candidates, study.criteria).responses
             if study.criteria.feasible(leader) and not inside.feasible(leader):
                 refine_stage(study, ledger, inside, "similarity", 1.0)

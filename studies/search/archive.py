@@ -53,7 +53,7 @@ class Archive:
         named = dict(zip(self._names, columns, strict=True))
         if not lenient:
             return self.criteria.merit(named)
-        violation = self.criteria.violation(named)
+        violation = np.minimum(self.criteria.violation(named), 1e100)  # it will be squared
         return self._unlimited.merit(named) - violation * (0.4 + 4 * violation)
 
     def distances(self, point: Floats) -> Floats:
