@@ -1,9 +1,12 @@
 """optuna-dashboard on a study's journal, for this machine alone."""
 
+import json
+from collections.abc import Iterable
 from pathlib import Path
 from socketserver import ThreadingMixIn
 from typing import Any
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
@@ -12,13 +15,14 @@ from pcmdoe.studies.errors import InputError
 from pcmdoe.studies.layout import JOURNAL
 
 HOST = "127.0.0.1"
+_READ_ONLY = "pcmdoe serves this study read-only."
 
 
 class _Reader(JournalFileBackend):
     """The run alone writes the journal: the dashboard's delete button must not lose simulations."""
 
     def append_logs(self, logs: list[dict[str, Any]]) -> None:
-        raise PermissionError("pcmdoe serves this study read-only.")
+        raise PermissionError(_READ_ONLY)
 
 
 class _Server(ThreadingMixIn, WSGIServer):
@@ -28,6 +32,18 @@ class _Server(ThreadingMixIn, WSGIServer):
 class _QuietHandler(WSGIRequestHandler):
     def log_message(self, *_: Any, **__: Any) -> None:
         pass
+
+
+def _refusing_changes(app: WSGIApplication) -> WSGIApplication:
+    """Tells the browser why, where `_Reader` alone would give a server error and a traceback."""
+
+    def answer(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        if environ["REQUEST_METHOD"] in ("GET", "HEAD"):
+            return app(environ, start)
+        start("403 Forbidden", [("Content-Type", "application/json")])
+        return [json.dumps({"reason": _READ_ONLY}).encode()]
+
+    return answer
 
 
 def dashboard_server(folder: Path, port: int) -> WSGIServer:
@@ -42,7 +58,7 @@ def dashboard_server(folder: Path, port: int) -> WSGIServer:
     except (ValueError, KeyError, TypeError, AssertionError, OSError) as error:
         raise InputError(f"{path}: cannot be read as an Optuna journal: {error}") from error
     try:
-        return make_server(HOST, port, wsgi(storage), _Server, _QuietHandler)
+        return make_server(HOST, port, _refusing_changes(wsgi(storage)), _Server, _QuietHandler)
     except OSError as error:
         raise InputError(
             f"--port {port}: cannot be used: {error.strerror or error}. Choose another."

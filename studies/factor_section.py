@@ -34,8 +34,12 @@ def read_factors(sections: Mapping[str, Any], inputs: Sequence[Key]) -> list[Fac
     return factors
 
 
+def can_be_a_column(name: str) -> bool:
+    return name not in RESERVED_COLUMNS and _survives_a_table(name)
+
+
 def check_column_name(name: str, place: str) -> None:
-    if name in RESERVED_COLUMNS or not _survives_a_table(name):
+    if not can_be_a_column(name):
         raise InputError(f"{place}: runs.csv cannot have a column named {name!r}. Rename it.")
 
 

@@ -16,7 +16,7 @@ PARTIAL_SUFFIX = ".partial"
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    data = content.encode("utf-8") if isinstance(content, str) else content
+    data = content.encode("utf-8", errors="replace") if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():  # a pipe or device cannot be replaced
             path.write_bytes(data)

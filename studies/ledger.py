@@ -14,7 +14,7 @@ import pandas as pd
 from pcmdoe.objectives.model import Evaluation
 from pcmdoe.studies.criteria import check_responses
 from pcmdoe.studies.errors import InputError, blame
-from pcmdoe.studies.factor_section import RESERVED_COLUMNS, can_be_built, typed
+from pcmdoe.studies.factor_section import can_be_a_column, can_be_built, typed
 from pcmdoe.studies.study import Study
 from pcmdoe.studies.workers import Workers
 
@@ -99,18 +99,20 @@ class Ledger:
 
     def _fault(self, responses: Mapping[str, float]) -> str | None:
         """Wrong names in the first result are a fault of the study; in a later one, a failure."""
-        reserved = [name for name in responses if name in RESERVED_COLUMNS]
+        unusable = [
+            f"returned {name!r}, a name that is reserved or that runs.csv cannot hold"
+            for name in responses
+            if not can_be_a_column(name)
+        ]
         if not self._checked:
             with blame(self._study.document.source):
                 check_responses(self._study.named_responses, list(responses))
-                if reserved:
-                    raise InputError(
-                        f"simulator: rename the response {reserved[0]}; it is reserved."
-                    )
+                if unusable:
+                    raise InputError(f"simulator: {unusable[0]}. Rename it.")
             self._checked = True
         if lacking := [name for name in self._study.named_responses if name not in responses]:
             return f"returned no {', '.join(lacking)}"
-        return f"returned {reserved[0]}, which is a reserved name" if reserved else None
+        return unusable[0] if unusable else None
 
 
 def response_table(runs: Sequence[Run], needed: Iterable[str] = ()) -> pd.DataFrame:

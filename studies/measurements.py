@@ -1,6 +1,7 @@
 """`results = "runs.csv"`: runs that the user has already made."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -89,10 +90,10 @@ def _run_numbers(table: Table, rows: Sequence[int]) -> list[int]:
 def _levels(table: Table, factor: Factor) -> Any:
     if not isinstance(factor, Choice):
         return table.numbers(factor.name, missing_ok=True)
-    known = {choice.casefold(): choice for choice in factor.choices}
+    known = {_unspelt(choice): choice for choice in factor.choices}
     levels = []
     for row, text in enumerate(table.texts(factor.name)):
-        level = text if text in factor.choices else known.get(text.casefold())
+        level = text if text in factor.choices else known.get(_unspelt(text))
         if text and level is None:
             raise InputError(
                 f"{table.place(row)}: {factor.name} is {text!r}, which is not among its choices. "
@@ -100,6 +101,11 @@ def _levels(table: Table, factor: Factor) -> Any:
             )
         levels.append(level)
     return levels
+
+
+def _unspelt(text: str) -> str:
+    """The same whatever its case, its kind of spaces and the way its accents are stored."""
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _name(table: Table, rows: pd.Series) -> str:

@@ -17,7 +17,10 @@ from pcmdoe.studies.models import build_model, read_top
 from pcmdoe.studies.workers import start_workers
 
 # Columns that label a row, here or in the tables that a study writes; they are passed through.
-_LABELS = ("run", "standard_order", "block", "stage", "id", "name", "label", "note", "comment")
+_LABELS = (
+    *("run", "standard_order", "block", "stage", "id", "name", "label"),
+    *("note", "notes", "comment", "comments", "remark", "remarks"),
+)
 _OUTDATED = ("desirability", "feasible", "failure")
 _NOT_SIMULATED = "not simulated"
 

@@ -120,7 +120,10 @@ def analyse(study: Study, measurements: Measurements) -> Findings:
 
 def trade_offs(runs: Sequence[Run], criteria: Criteria) -> list[Run]:
     responses = response_table(runs)
-    on_front = np.asarray(pareto_front(criteria, responses))
+    # 100 % against 99.99999999999997 % is no trade-off, and front.csv would show them as equal.
+    rounded = responses[criteria.responses].map(lambda value: float(f"{value:.12g}"))
+    rounded.loc[~criteria.feasible(responses)] = np.nan
+    on_front = pareto_front(replace(criteria, limits=()), rounded)
     order = np.argsort(-criteria.merit(responses), kind="stable")
     return [runs[row] for row in order if on_front[row] and not runs[row].failure]
 

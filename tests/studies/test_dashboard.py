@@ -52,7 +52,7 @@ def test_it_follows_a_running_study_and_never_writes(served):
     study, address = served
     journal = study.folder / "study.log"
     before = journal.read_bytes()
-    with pytest.raises(urllib.error.HTTPError):
+    with pytest.raises(urllib.error.HTTPError, match="403"):
         ask(f"{address}/api/studies/0", "DELETE")
     assert journal.read_bytes() == before
 

@@ -126,6 +126,14 @@ def test_a_row_that_is_left_out_does_not_widen_the_search(finish, experiment):
     assert (span["min"], span["max"]) == pytest.approx((table["time"].min(), table["time"].max()))
 
 
+def test_a_choice_is_known_however_its_letters_are_stored(finish, experiment):
+    study, runs, table = experiment
+    table["wax"] = np.where(table["run"] % 2, "CIRE\xa0E\u0301", "salt")
+    table.to_csv(runs, index=False)
+    finished = finish(study, 'factors.wax.choices=["cire é", "salt"]')
+    assert set(finished.runs["wax"]) == {"cire é", "salt"}
+
+
 def test_a_factor_may_be_called_block(pcmdoe, tmp_path):
     study = tmp_path / "rig.toml"
     study.write_text("factors.block = { low = 1, high = 2 }", encoding="utf-8")

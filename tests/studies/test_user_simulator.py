@@ -140,3 +140,10 @@ def test_old_responses_in_a_table_of_designs_are_replaced(own_study, finish, pcm
     assert pcmdoe("simulate", mended, "--designs", tables[0], "--out", tables[1]).status == 0
     again = pd.read_csv(tables[1])
     assert again["height"].equals(again["x"]) and again["cost"].equals(again["y"])
+
+
+def test_a_rounding_error_is_no_trade_off(own_study, finish):
+    study = own_study("run = lambda d: {'height': 10 + 2e-15 * d['x'], 'cost': d['x'] + d['y']}")
+    goal = 'goals.cost={aim="min",target=-9,high=9}'
+    front = finish(study, goal, "limits.cost.min=-4.5", "search.refine=false").front
+    assert front["cost"].nunique() == 1 and front["feasible"].all()
