@@ -64,7 +64,7 @@ def print_row(*cells: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--rival-seeds", type=int, default=3)
+    parser.add_argument("--rival-seeds", type=int, default=2)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--case", action="append", choices=CASES, metavar="NAME")
     options = parser.parse_args()

@@ -13,6 +13,8 @@ from pcmdoe.studies.search.space import Space
 
 _CROSSOVER = 0.9
 _LEADING_SHARE = 0.15
+_MOST_ENUMERATED = 50_000
+_ISLANDS, _MEMBERS = 80, 24
 
 
 def evolve(
@@ -73,17 +75,19 @@ def optimise(
     def after(generations: int, points: Floats, box: tuple[Any, Any]) -> tuple[Floats, Floats]:
         return next(islice(evolve(space, merit_of, points, box, rng), generations, None))
 
-    if space.size <= 50_000:
+    if space.size <= _MOST_ENUMERATED:
         points = space.everything()
         merit = merit_of(points)
     else:
         # Each island is first kept to its own part of the box, so that a narrow peak is not
         # abandoned for a broad one. The best islands then go on, free, with new blood.
-        middles = space.sample(rng, 32)[:, None]
+        middles = space.sample(rng, _ISLANDS)[:, None]
         reach = np.where(space.is_choice, 1, 0.4)
         low, high = (middles - reach).clip(0, 1), (middles + reach).clip(0, 1)
-        points, merit = after(30, low + (high - low) * space.sample(rng, 32, 24), (low, high))
-        for islands, generations in ((8, 60), (2, 40 + 15 * count)):
+        points, merit = after(
+            40, low + (high - low) * space.sample(rng, _ISLANDS, _MEMBERS), (low, high)
+        )
+        for islands, generations in ((24, 50), (4, 40 + 15 * count)):
             points = points[np.argsort(-merit.max(axis=1), kind="stable")[:islands]]
             spread = np.where(space.is_choice, 0, rng.normal(0, 0.1, points.shape))
             points = np.concatenate([points, (points + spread).clip(0, 1)], axis=1)
