@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 StudyArgument = Annotated[
-    str, typer.Argument(metavar="STUDY", help="A TOML file, or the name of a bundled study.")
+    str, typer.Argument(metavar="STUDY", help="Your .toml file, or a name from `study list`.")
 ]
 Settings = Annotated[
     list[str] | None,

@@ -114,7 +114,7 @@ def plan(
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .tsv or .xlsx file.")],
     settings: Settings = None,
 ) -> None:
-    """Write the plan alone, as a table to fill in from a rig or another simulator."""
+    """List the runs to make by hand, with empty columns for their results."""
     from pcmdoe.studies.sheet import write_plan
 
     runs, blocks = write_plan(study, out, settings or ())

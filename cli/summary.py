@@ -28,6 +28,8 @@ def summarise(study: FinishedStudy) -> None:
     if result.get("uncertainty"):
         show_chances(result["uncertainty"])
         say()
+    if result["comparison"]:
+        say(result["comparison"])
     for line in (*_classical(result), *_trust(result), *_cost(result)):
         say(line)
     warn(result["warnings"])

@@ -214,6 +214,13 @@ class HotWaterTank(Application):
         }
         return [reason for reason, applies in reasons.items() if applies[0]]
 
+    def comparison(self, responses: Mapping[str, float]) -> str:
+        def figures(prefix: str) -> str:
+            heat, time = responses[f"{prefix}stored_heat_kj"], responses[f"{prefix}holding_time_h"]
+            return f"stores {heat:.0f} kJ and holds for {time:.4g} h"
+
+        return f"It {figures('')}. With water alone, the same tank {figures('water_only_')}."
+
     def assumptions(self) -> list[str]:
         return [
             "Water, capsules and vessel share one temperature: no stratification, draw or heating.",

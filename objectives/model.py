@@ -102,6 +102,10 @@ class Model(ABC):
         """Reasons, apart from `tested_range`, why this design needs an experiment."""
         return []
 
+    def comparison(self, responses: Mapping[str, float]) -> str | None:
+        """A sentence that sets a design against doing without the PCM."""
+        return None
+
     def remarks(self, design: Design, responses: Mapping[str, float]) -> list[str]:
         """Warnings that matter only for a design that is about to be built."""
         return []

@@ -13,8 +13,8 @@ from pcmdoe.reports.style import BLUE, INK
 from pcmdoe.reports.views import shown_responses
 from pcmdoe.reports.wording import Names, fixed, is_missing, listed, number
 from pcmdoe.studies.finished import FinishedStudy
+from pcmdoe.studies.surfaces import POOR_FIT
 
-GOOD_FIT, POOR_FIT = 0.9, 0.5  # predicted R²
 SIGNIFICANT = 0.05
 _MOST_EFFECTS = 6
 _MOST_RESIDUAL_ROWS = 5

@@ -17,6 +17,7 @@ from pcmdoe.reports.views import can_score, live_data, shown_responses, trust_no
 from pcmdoe.studies.files import plain, write_atomically
 from pcmdoe.studies.finished import FinishedStudy
 from pcmdoe.studies.layout import REPORT
+from pcmdoe.studies.surfaces import GOOD_FIT, POOR_FIT
 
 
 def write_report(study: FinishedStudy) -> Path:
@@ -87,7 +88,7 @@ def _contents(study: FinishedStudy) -> dict[str, Any]:
         "classical_there": {
             name: values.item() for name, values in study.surfaces.predict(chosen["design"]).items()
         },
-        "good_fit": fit_plots.GOOD_FIT,
-        "poor_fit": fit_plots.POOR_FIT,
+        "good_fit": GOOD_FIT,
+        "poor_fit": POOR_FIT,
         "significant": fit_plots.SIGNIFICANT,
     }

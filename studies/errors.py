@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(Exception):
-    """Bad input. The message names the file, the key or row, and what to do."""
+    """Bad input. The message says where the fault is and how to mend it."""
 
 
 @contextmanager

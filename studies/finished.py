@@ -20,6 +20,11 @@ from pcmdoe.studies.local_surfaces import LocalSurfaces
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
 
+_ALWAYS = {
+    *("name", "source", "seed", "simulations", "versions", "quantities", "conditions"),
+    *("start", "surface_optimum", "best_inside", "similarity", "trust", "cost", "sketch"),
+    *("warnings", "assumptions", "comparison", "fitted_runs"),
+}
 _MAX_BYTES = 2_000_000_000
 _RUN_AGAIN = "Run the study again on this folder to restore it; nothing is simulated twice."
 
@@ -53,6 +58,8 @@ def open_study(folder: str | Path) -> FinishedStudy:
         result = json.loads(read_text(path, max_bytes=_MAX_BYTES))
         if result["format"] > layout.FORMAT:
             raise InputError(f"{folder}: was written by a newer pcmdoe. Upgrade to open it.")
+        if missing := _ALWAYS - result.keys():
+            raise KeyError(missing)
         return _assemble(folder, result)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path}: is damaged. {_RUN_AGAIN}") from error

@@ -5,6 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ from pcmdoe.studies.study import Study
 # A trial's other attributes are its responses, whose names cannot be these.
 _RUN, _STAGE, _FAILURE = "run", "stage", "failure"
 _WARNINGS = "pcmdoe:warnings"
+_STARTED_BY = "pcmdoe_version"
 
 
 class _SoleWriter(JournalFileBackend):
@@ -71,6 +73,17 @@ class Journal:
             )
             with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
                 self._trials.set_metric_names(["desirability"])
+            self._trials.set_user_attr(_STARTED_BY, version("pcmdoe"))
+
+    @property
+    def notes(self) -> list[str]:
+        first, now = self._trials.user_attrs.get(_STARTED_BY), version("pcmdoe")
+        if first == now:
+            return []
+        return [
+            f"This folder's first runs were made by pcmdoe {first}, and were kept; this is {now}. "
+            "To have every run from this version, give another --out."
+        ]
 
     def _load(self) -> tuple[optuna.Study, list[Run]]:
         try:

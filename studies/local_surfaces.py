@@ -15,6 +15,7 @@ import pandas as pd
 from pcmdoe.doe import Choice, Factor, Range
 from pcmdoe.doe.factors import Floats
 from pcmdoe.doe.plans import ranges_of
+from pcmdoe.physics.noise import rms
 from pcmdoe.studies.ledger import Run, design_table, response_table
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
@@ -89,8 +90,8 @@ def fit_local_surfaces(
         values = responses[name].to_numpy()[known]
         surfaces[name], unseen = _corrected(surface, designs[known], values)
         errors[name] = {
-            "local": _rms(unseen - values[1:]),
-            "classical": _rms(surface.predict(designs[known])[1:] - values[1:]),
+            "local": rms(unseen - values[1:]),
+            "classical": rms(surface.predict(designs[known])[1:] - values[1:]),
         }
     inexact = [errors[n] for n in names if errors[n]["classical"] > 1e-9 * responses[n].abs().max()]
     better = sum(each["local"] < each["classical"] for each in inexact)
@@ -133,7 +134,3 @@ def _corrected(surface: Surface, designs: pd.DataFrame, values: Floats) -> tuple
     estimates[0] += scaled[0] - matrix[0] @ estimates
     unseen = surface.scale.undo(scaled[1:] - weights / inverse.diagonal())
     return replace(surface, estimates=tuple(estimates.tolist())), unseen
-
-
-def _rms(errors: Floats) -> float:
-    return float(np.sqrt(np.mean(errors**2)))

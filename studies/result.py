@@ -42,6 +42,7 @@ def compile_result(study: Study, findings: Findings) -> dict[str, Any]:
         "similarity": similarity,
         "trust": _trust(study, chosen, similarity),
         "cost": model.costs(chosen.design),
+        "comparison": model.comparison(chosen.responses),
         "warnings": [],
         "assumptions": model.assumptions(),
         "sketch": model.sketch(chosen.design),

@@ -7,8 +7,7 @@ from typing import Any
 from pcmdoe.studies.rounding import rounded
 from pcmdoe.studies.stages import Findings
 from pcmdoe.studies.study import Study
-
-_POOR_PREDICTION = 0.5  # predicted R²
+from pcmdoe.studies.surfaces import POOR_FIT
 
 
 def result_warnings(study: Study, findings: Findings, result: dict[str, Any]) -> list[str]:
@@ -94,7 +93,7 @@ def _surfaces(findings: Findings, result: dict[str, Any]) -> Iterator[str]:
         predicted = surface["r2_predicted"]
         if predicted is None:
             yield f"The surface of {name} has too few runs to be checked. Add runs."
-        elif predicted < _POOR_PREDICTION:
+        elif predicted < POOR_FIT:
             yield (
                 f"The surface of {name} predicts poorly (predicted R² {predicted:.2f}), so the "
                 'optimum may be far off. Try transform = "auto" or reduce = true under '

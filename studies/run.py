@@ -1,6 +1,7 @@
 """The main job: from a checked study to a folder of results."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -39,7 +40,7 @@ def run_study(
         sampler = study_sampler(study, pool, folder, tell)
         searched = robust_study(study, sampler) if study.search.robust else study
         journal = Journal(folder / layout.JOURNAL, searched)
-        held = None
+        study, held = replace(study, notes=[*study.notes, *journal.notes]), None
         if study.measurements:
             findings = analyse(study, study.measurements)
             journal.add(findings.runs[len(journal.earlier) :])

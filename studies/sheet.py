@@ -1,4 +1,4 @@
-"""A study's plan alone, as a table to fill in from a rig or another simulator."""
+"""The run sheet: a plan with empty columns, for results that come from elsewhere."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -12,6 +12,8 @@ from pcmdoe.physics.arrays import Floats
 from pcmdoe.physics.constants import ZERO_CELSIUS
 from pcmdoe.surrogates import Surface, diagnose, fit_surface
 
+GOOD_FIT, POOR_FIT = 0.9, 0.5  # predicted R²
+
 
 @dataclass(frozen=True, eq=False)
 class Surfaces(Model):

@@ -1,5 +1,6 @@
 """Solar cooling: the store cools the condenser air of an absorption chiller."""
 
+from collections.abc import Mapping
 from typing import ClassVar, cast
 
 import numpy as np
@@ -68,6 +69,12 @@ class SolarCooling(FreeCooling):
             "conditions.cop_reference_c and conditions.cop_loss_pct_k."
         )
         return super().read(batch, history) | Answer(values, {stalled: without <= 0})
+
+    def comparison(self, responses: Mapping[str, float]) -> str:
+        return (
+            f"The chiller's mean COP is {responses['mean_cop']:.3f} with the store and "
+            f"{responses['mean_cop_without_store']:.3f} without it."
+        )
 
     def assumptions(self) -> list[str]:
         return [

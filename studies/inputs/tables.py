@@ -45,7 +45,10 @@ _CLOCK_COLUMNS = ("timestamp", "time_stamp", "datetime", "date_time", "time", "c
 TIME_COLUMNS = (*ELAPSED_COLUMNS, *_CLOCK_COLUMNS, "date")
 """Every name under which `Table.seconds` looks, for `expect`."""
 
-_SUMMARY_LABELS = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
+_TOTALS = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median"})
+_SPREADS = frozenset({"sd", "std", "stdev", "std dev", "standard deviation", "variance"})
+# These could also name a design or a level, so they never start a summary.
+_EXTREMES = frozenset({"min", "max", "minimum", "maximum", "range", "count", "n"})
 _BLOCK_ROWS = 500
 
 
@@ -235,7 +238,8 @@ def _without_summary(body: Iterator[Row], notes: list[str]) -> Iterator[Row]:
     yield from islice(body, 1)
     held: list[Row] = []
     for row in body:
-        if row[1][0].strip(" :").lower() in _SUMMARY_LABELS:
+        label = row[1][0].strip(" :").lower()
+        if label in _TOTALS or label in _SPREADS or (held and label in _EXTREMES):
             held.append(row)
             continue
         if held:

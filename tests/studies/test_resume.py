@@ -1,6 +1,7 @@
 """Stopping a study in every way, and what may share its folder."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -114,7 +115,7 @@ def test_a_full_disk_is_named_and_loses_nothing(own_study, finish, executable, t
     )
     assert stopped.returncode == 2
     assert "cannot be written" in stopped.stderr and "Traceback" not in stopped.stderr
-    saved = (tmp_path / "out" / "study.log").read_bytes().count(b"\n") - 2
+    saved = (tmp_path / "out" / "study.log").read_bytes().count(b"\n") - 3  # its heading
     (tmp_path / "calls").unlink()
     resumed = finish(study)
     assert saved > 5
@@ -124,6 +125,14 @@ def test_a_full_disk_is_named_and_loses_nothing(own_study, finish, executable, t
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_runs_of_another_version_are_kept_and_named(own_study, finish):
+    journal = finish(own_study()).folder / "study.log"
+    older = re.sub(rb'(?<="pcmdoe_version":")[^"]+', b"0.0.1", journal.read_bytes())
+    journal.write_bytes(older)
+    assert "made by pcmdoe 0.0.1" in finish(own_study()).result["warnings"][-1]
+    assert journal.read_bytes() == older
 
 
 def test_a_changed_study_is_refused_with_what_changed(own_study, finish):

@@ -297,3 +297,11 @@ def test_any_bytes_give_a_table_or_an_input_error(content):
             with contextlib.suppress(InputError):
                 assert np.isfinite(runs.numbers(name)).sum() == len(runs)
         assert (np.diff(runs.seconds()) > 0).all()
+
+
+def test_a_summary_of_several_rows_is_left_out_but_a_run_named_max_is_kept(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("name,y\nmin,1\nmax,3\nMean,2\nSD,1.4\nMax,3\n", encoding="utf-8")
+    table = read_table(path)
+    assert table.numbers("y").tolist() == [1, 3]
+    assert "row 4" in table.notes[0]
