@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,6 +16,16 @@ _PLAIN: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False}
 out = Console(**_PLAIN)
 err = Console(stderr=True, **_PLAIN)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SPELT = {"€": "EUR", "°": "deg", "λ": "k", "ε": "eps", "±": "+/-", "×": "x", "−": "-", "–": "-"}
+
+
+def spell_out(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler: ASCII for a character that the output's encoding lacks."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode("ascii")
+    return _SPELT.get(letter, bare or "?"), error.start + 1
 
 
 def _harmless(text: str) -> str:
@@ -38,7 +49,7 @@ def note(text: str) -> None:
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        err.print(f"Warning: {_harmless(message)}", style="yellow", soft_wrap=True)
+        err.print(f"Warning: {_harmless(message)}", style="yellow", soft_wrap=not err.is_terminal)
 
 
 def cell(value: Any) -> str:

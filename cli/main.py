@@ -1,6 +1,7 @@
 """The `pcmdoe` command. Heavy imports happen inside each command, to keep help quick."""
 
 import atexit
+import codecs
 import gc
 import io
 import signal
@@ -11,7 +12,7 @@ from typing import Annotated
 import typer
 
 from pcmdoe.cli import materials, rig_exchanger, rig_store, simulate, study, uncertainty
-from pcmdoe.cli.console import note, say
+from pcmdoe.cli.console import note, say, spell_out
 from pcmdoe.studies.errors import InputError
 
 BAD_INPUT = 2
@@ -49,9 +50,10 @@ def main() -> None:
     # Searching pandas' and numba's objects for garbage, on import and at exit, slows every command.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    codecs.register_error("spell-out", spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no λ
+            stream.reconfigure(errors="spell-out")
     with suppress(ValueError):  # only the main thread may
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
     try:

@@ -18,7 +18,12 @@ _VERDICTS = {
 def summarise(study: FinishedStudy) -> None:
     result = study.result
     recommended = result["recommended"]
-    title = "Recommended design" if recommended["feasible"] else "Nearest design (breaks a limit)"
+    if not recommended["feasible"]:
+        title = "Nearest design (breaks a limit)"
+    elif recommended["desirability"] == 0:
+        title = "Nearest design (misses a goal)"
+    else:
+        title = "Recommended design"
     basis = f"{result['simulations']} simulations" if recommended["simulated"] else "predicted"
     say(f"\n{result['name']}\n{title}: D = {recommended['desirability']:.3f} ({basis})\n")
     _show_design(result)
@@ -96,7 +101,7 @@ def _trust(result: Result) -> list[str]:
     elif inside["run"] != result["recommended"]["run"]:
         lines.append(
             f"  The best design inside the range (run {inside['run']}) has "
-            f"D = {inside['desirability']:.3f}, {inside['desirability_loss']:.3f} less."
+            f"D = {inside['desirability']:.3f}, against {result['recommended']['desirability']:.3f}."
         )
     return lines
 

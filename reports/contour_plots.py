@@ -104,15 +104,14 @@ def _plane(
 def _isolines(axes: Axes, grid: list[Floats], values: Floats, colour: str, *, fill: bool) -> None:
     if np.ma.count(values) < 4 or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return
-    levels: Any = MaxNLocator(8 if fill else 5, steps=[1, 2, 2.5, 5, 10]).tick_values(
-        values.min(), values.max()
-    )
+    low, high = float(values.min()), float(values.max())
+    levels: Any = MaxNLocator(8 if fill else 5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     if fill:
-        if 0 < _WIDE * values.min() < values.max() < 1e9 * values.min():
-            steps = (1, 2, 5) if values.max() < 300 * values.min() else (1,)
+        if 0 < _WIDE * low < high < 1e9 * low:
+            steps = (1, 2, 5) if high < 300 * low else (1,)
             locator = LogLocator(subs=steps, numticks=99)
-            ladder = np.asarray(locator.tick_values(values.min() / 10, values.max() * 10))
-            first, last = np.searchsorted(ladder, [values.min(), values.max()])
+            ladder = np.asarray(locator.tick_values(low / 10, high * 10), dtype=float)
+            first, last = np.searchsorted(ladder, [low, high])
             levels = ladder[max(first - 1, 0) : last + 1].tolist()
         axes.contourf(*grid, values, levels, colors=_SHADES(np.linspace(0, 1, len(levels))))
     lines = axes.contour(*grid, values, levels, colors=colour, linewidths=0.6, linestyles="-")

@@ -54,11 +54,13 @@ def amount(value: Any, unit: str, digits: int = 4) -> str:
     return text + unit if unit == "°" else f"{text}{_JOINING}{unit}"
 
 
-def chance(share: float | None) -> str:
+def chance(share: float | None, samples: int) -> str:
     """Samples cannot show that something is certain or impossible."""
     if share is None:
         return "–"
-    text = "> 99" if share > 0.99 else "< 1" if share < 0.01 else f"{100 * share:.0f}"
+    percent, least = 100 * share, math.ceil(100 / samples)
+    most = 100 - least
+    text = f"> {most}" if percent > most else f"< {least}" if percent < least else f"{percent:.0f}"
     return f"{text} %".replace(" ", _JOINING)
 
 

@@ -1,6 +1,5 @@
 """result.json: a study's findings, checked against its limits and the tested range."""
 
-import math
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -165,7 +164,7 @@ def _trust(study: Study, run: Run, similarity: dict[str, dict[str, Any]]) -> dic
     labels = {response.name: response.label for response in study.model.responses}
     reasons = [
         f"{labels[name]} is {float(format(check['value'], '.4g')):g}, "
-        f"{math.ceil(check['outside_by_pct'])} % "
+        f"{max(round(check['outside_by_pct']), 1)} % "
         f"{'below' if check['value'] < check['low'] else 'above'} the tested "
         f"{check['low']:g} to {check['high']:g}."
         for name, check in similarity.items()

@@ -62,7 +62,7 @@ class Unit:
             return rows[key].to_numpy() if key in rows else np.full(len(rows), default)
 
         batch, gaps = Batch(self.model, rows), np.diff(log.time)
-        interval = min(max(gaps.min(), float(np.median(gaps)) / 3), STEP_INTERVAL)
+        interval = min(max(float(gaps.min()), float(np.median(gaps)) / 3), STEP_INTERVAL)
         inlet = logged(log.time, log.inlet, log.time[-1], interval)
         history = simulate(
             build_store(batch),

@@ -96,7 +96,7 @@ class RobustModel(Model):
         possible = samples.possible.reindex(columns=self.criteria.responses)
         expected = self.criteria.desirability(possible).mean()
         # Where no sample is accepted, the nearest one gives the search a slope to follow.
-        figures = {EXPECTED: expected or -self.criteria.shortfall(possible).min()}
+        figures = {EXPECTED: float(expected or -self.criteria.shortfall(possible).min())}
         for limit in self.criteria.limits:
             for side, _, sign in sides(limit):
                 values = possible[limit.response].to_numpy()

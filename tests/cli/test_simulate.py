@@ -67,7 +67,8 @@ def test_it_runs_beside_modules_of_our_names_and_prints_in_ascii(executable, tmp
     command = [executable, "simulate", "room-backup"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
-    assert b"extra_time_trip_min" in done.stdout
+    assert b"extra_time_trip_min" in done.stdout and b"EUR" in done.stdout
+    assert b"?" not in done.stdout
 
 
 def test_help_loads_no_numerical_library():
