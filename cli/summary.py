@@ -92,16 +92,16 @@ def _classical(result: Result) -> list[str]:
 
 
 def _trust(result: Result) -> list[str]:
-    trust, inside = result["trust"], result["best_inside"]
+    trust, inside, chosen = result["trust"], result["best_inside"], result["recommended"]
     if not result["similarity"]:
         return trust["reasons"]
     lines = [_VERDICTS[trust["verdict"]], *(f"  {reason}" for reason in trust["reasons"])]
     if inside is None:
         lines.append("  No design was found that is inside the tested range and meets the limits.")
-    elif inside["run"] != result["recommended"]["run"]:
+    elif inside["run"] != chosen["run"]:
         lines.append(
             f"  The best design inside the range (run {inside['run']}) has "
-            f"D = {inside['desirability']:.3f}, against {result['recommended']['desirability']:.3f}."
+            f"D = {inside['desirability']:.3f}, against {chosen['desirability']:.3f}."
         )
     return lines
 
