@@ -38,7 +38,13 @@ def trials(folder):
 def held_run(executable, study, tmp_path):
     (tmp_path / "hold").touch()
     command = [executable, "study", "run", study, "--out", tmp_path / "out"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        # A background job ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             deadline = time.monotonic() + 120
             while calls(tmp_path) < 20 or trials(tmp_path / "out") < 19:
