@@ -54,7 +54,7 @@ def propose(
         if len(shortlist):
             outcomes = archive.merit_of(model.draw(shortlist, _DRAWS, rng))
             shortlist = shortlist[_most_promising(outcomes, region.merit, each)]
-            hope = outcomes.max()
+            hope = float(outcomes.max())
         batches.append((shortlist, hope))
     return batches
 
