@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pcmdoe.objectives.application import Application, Setup
+from pcmdoe.objectives.keys import COLDEST, HOTTEST
 from pcmdoe.objectives.model import Model
 from pcmdoe.objectives.registry import APPLICATIONS
 from pcmdoe.studies.document import Document
@@ -88,14 +89,9 @@ def _read_weather(path: Path, conditions: Mapping[str, Any]) -> tuple[Any, list[
 
 def _read_inlet(path: Path, _: Mapping[str, Any]) -> tuple[Any, list[str]]:
     table = read_table(path, expect=("time_s", "inlet_c"))
-    time, inlet = table.seconds(), table.numbers("inlet_c")
+    time, inlet = table.seconds(), table.within("inlet_c", COLDEST, HOTTEST)
     if len(table) < 2:
         raise InputError(f"{path}: needs two rows or more. For a constant inlet, give inlet_c.")
-    if (outside := ((inlet < -60) | (inlet > 300)).nonzero()[0]).size:
-        row = int(outside[0])
-        raise InputError(
-            f"{table.place(row)}: inlet_c is {inlet[row]:g}; it must be -60 to 300 °C."
-        )
     return (time - time[0], inlet), list(table.notes)
 
 
