@@ -30,7 +30,7 @@ def summarise(study: FinishedStudy) -> None:
     say()
     _show_goals(result)
     say()
-    if result.get("uncertainty"):
+    if result["uncertainty"]:
         show_chances(result["uncertainty"])
         say()
     if result["comparison"]:

@@ -59,7 +59,7 @@ def progress_plot(study: FinishedStudy) -> Plot | None:
         else "none of them met the limits. "
     )
     caption += f"The design of this report is run {chosen['run']} of {number(len(runs))}."
-    if (result.get("uncertainty") or {}).get("robust"):
+    if (result["uncertainty"] or {}).get("robust"):
         caption += " It was chosen for how it does under uncertainty, so its D need not lead here."
     elif chosen["feasible"]:
         late = chosen["run"] > 0.9 * len(runs) and (runs["stage"] == "refine").any()

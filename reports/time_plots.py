@@ -92,7 +92,7 @@ def _is_season(series: pd.DataFrame) -> bool:
 def _plot(
     study: FinishedStudy, names: Names, series: pd.DataFrame, heading: str, caption: str
 ) -> Plot:
-    conditions = study.result.get("conditions", {})
+    conditions = study.result["conditions"]
     layouts = [layout for layout in _PANELS if all(name in series for name in layout[2])]
     columns = 3 if len(layouts) == 3 else 2
     panels = [
@@ -105,7 +105,7 @@ def _plot(
 def shown_until(study: FinishedStudy) -> float:
     """The end of the series, or soon after a room trips: what follows would never happen."""
     assert study.series is not None
-    time, trip = study.series["time_s"], study.result.get("conditions", {}).get("trip_c")
+    time, trip = study.series["time_s"], study.result["conditions"].get("trip_c")
     tripped = _crossing(study.series, "room_c", trip["value"]) if trip else None
     return min(time.iloc[-1], max(_AFTER_TRIP * tripped, 300)) if tripped else time.iloc[-1]
 
@@ -182,7 +182,7 @@ def _crossing(series: pd.DataFrame, name: str, limit: float) -> float | None:
 
 def _caption(study: FinishedStudy, series: pd.DataFrame, names: Names) -> str:
     responses, sentences = study.result["recommended"]["responses"], []
-    if trip := study.result.get("conditions", {}).get("trip_c"):
+    if trip := study.result["conditions"].get("trip_c"):
         aided, unaided = (
             _crossing(series, name, trip["value"]) for name in ("room_c", "room_without_store_c")
         )

@@ -25,7 +25,7 @@ _NOMINAL, _BAND = Key("Inputs as stated", BLUE), Key("95 % of the samples", PALE
 
 
 def uncertainty_plots(study: FinishedStudy, names: Names) -> list[Plot]:
-    if not (uncertainty := study.result.get("uncertainty")):
+    if not (uncertainty := study.result["uncertainty"]):
         return []
     plots = [_bands(study, uncertainty["bands"], names), _causes(study, uncertainty, names)]
     return [plot for plot in plots if plot]

@@ -20,10 +20,11 @@ from pcmdoe.studies.local_surfaces import LocalSurfaces
 from pcmdoe.studies.surfaces import Surfaces
 from pcmdoe.surrogates import Surface
 
+# Keys of format 1 that are first read by the report, where a loss could not be explained.
 _ALWAYS = {
     *("name", "source", "seed", "simulations", "versions", "quantities", "conditions"),
     *("start", "surface_optimum", "best_inside", "similarity", "trust", "cost", "sketch"),
-    *("warnings", "assumptions", "comparison", "fitted_runs"),
+    *("warnings", "assumptions", "comparison", "fitted_runs", "uncertainty"),
 }
 _MAX_BYTES = 2_000_000_000
 _RUN_AGAIN = "Run the study again on this folder to restore it; nothing is simulated twice."
@@ -83,7 +84,7 @@ def _assemble(folder: Path, result: dict[str, Any]) -> FinishedStudy:
         {name: Surface.from_dict(factors, data) for name, data in result["surfaces"].items()},
         {name: data["diagnostics"] for name, data in result["surfaces"].items()},
     )
-    local = result.get("local_surfaces")
+    local = result["local_surfaces"]
     return FinishedStudy(
         folder=folder,
         result=result,

@@ -6,7 +6,7 @@ holds is handed back instead of being simulated.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -90,8 +90,7 @@ class Ledger:
         if pending:
             self._workers.evaluate(self._study.model, pd.DataFrame(pending, columns=names), record)
         for key in new:
-            kept = self._earlier[key]
-            run = Run(numbers[key], stage, kept.design, kept.responses, kept.warnings, kept.failure)
+            run = replace(self._earlier[key], number=numbers[key], stage=stage)
             self._runs[key] = run
             if stage != "start" or all(map(can_be_built, factors, key)):
                 self._buildable.append(run)

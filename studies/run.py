@@ -40,7 +40,8 @@ def run_study(
         sampler = study_sampler(study, pool, folder, tell)
         searched = robust_study(study, sampler) if study.search.robust else study
         journal = Journal(folder / layout.JOURNAL, searched)
-        study, held = replace(study, notes=[*study.notes, *journal.notes]), None
+        study = replace(study, notes=[*study.notes, *journal.notes])
+        held = None
         if study.measurements:
             findings = analyse(study, study.measurements)
             journal.add(findings.runs[len(journal.earlier) :])
